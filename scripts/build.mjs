@@ -1,0 +1,10 @@
+// Compiles src/ to dist/, which is also the type check, and copies the files that browsers load.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, cpSync, rmSync } from 'node:fs';
+
+rmSync('dist', { recursive: true, force: true });
+// By path: typescript-4.9, which checks the declarations, also has a `tsc`.
+const { status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+if (status !== 0) process.exit(status ?? 1);
+cpSync('src/server/pages', 'dist/server/pages', { recursive: true });
+chmodSync('dist/cli/main.js', 0o755);

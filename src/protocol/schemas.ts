@@ -1,0 +1,183 @@
+import * as v from 'valibot';
+import type { Delay, Mode } from './types';
+import { fields, flag, isObject, mapOf, oneOf, text, texts, wholeNumber } from './validate';
+import type {
+  WireCallResult,
+  WireDelay,
+  WireEvent,
+  WireField,
+  WireHosts,
+  WireMatch,
+  WireMock,
+  WireQuery,
+  WireRegExp,
+  WireReply,
+  WireRule,
+  WireText,
+} from './wire';
+
+type Schema<Output> = v.GenericSchema<unknown, Output>;
+
+/** The longest time that a Node timer can wait. */
+export const MAX_WAIT = 2 ** 31 - 1;
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const HEADER_TEXT = /^[\t\x20-\x7e\x80-\xff]*$/;
+const URL_PATTERN = /^(\/|\*|(http|ws)s?:\/\/[^/?#])/i;
+
+export function isWireRegExp(value: unknown): value is WireRegExp {
+  if (!isObject(value) || typeof value.$regexp !== 'string') return false;
+  try {
+    new RegExp(value.$regexp, value.flags as string | undefined);
+    return typeof (value.flags ?? '') === 'string';
+  } catch {
+    return false;
+  }
+}
+
+/** Splits `'GET /a'` in two. The method may be absent. */
+export function splitMatch(match: string): { method?: string; url: string } {
+  const parts = /^([a-z-]+|\*)\s+(\S.*)$/is.exec(match.trim());
+  return parts?.[2] ? { method: parts[1], url: parts[2] } : { url: match.trim() };
+}
+
+const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
+const isWait = (value: unknown): value is number => typeof value === 'number' && value >= 0 && value <= MAX_WAIT;
+
+export const waitSchema = v.custom<number>(isWait, 'must be a number of milliseconds, 0 or more');
+export const modeSchema: Schema<Mode> = oneOf('proxy', 'record', 'mock', 'mockrecord');
+export const delaySchema = v.custom<Delay>(
+  (value) =>
+    Array.isArray(value)
+      ? value.length === 2 && isWait(value[0]) && isWait(value[1]) && value[0] <= value[1]
+      : isWait(value) || value === 'fast' || value === 'auto' || value === 'slow',
+  "must be milliseconds, [min, max], 'fast', 'auto' or 'slow'",
+);
+
+const fieldMatches = v.optional(
+  mapOf(
+    text,
+    v.custom<WireField>(
+      (value) => (Array.isArray(value) ? value.every(isScalar) : isScalar(value) || isWireRegExp(value)),
+      'must be a string, a number, a boolean, an array of those or a valid RegExp',
+    ),
+  ),
+);
+
+const matchFields = fields({
+  method: v.optional(v.pipe(text, v.regex(TOKEN, 'must be an HTTP method'))),
+  url: v.optional(
+    v.custom<WireText>(
+      (value) => (typeof value === 'string' ? URL_PATTERN.test(value) : isWireRegExp(value)),
+      'must start with "/", "*", "http://" or "https://", or be a valid RegExp',
+    ),
+  ),
+  query: fieldMatches,
+  headers: fieldMatches,
+  form: fieldMatches,
+  body: v.optional(
+    v.custom<WireText>(
+      (value) => typeof value === 'string' || isWireRegExp(value),
+      'must be a string or a valid RegExp (use json for an object)',
+    ),
+  ),
+  json: v.optional(v.unknown()),
+  operationName: v.optional(text),
+});
+
+const matchText = v.custom<string>(
+  (value) => typeof value === 'string' && URL_PATTERN.test(splitMatch(value).url),
+  'must be a match such as "GET /api/users/:id", whose URL starts with "/", "*", "http://" or "https://"',
+);
+
+export const matchSchema: Schema<WireMatch> = v.lazy((input) => (isObject(input) ? matchFields : matchText));
+
+const isHeaderText = (value: unknown): boolean => typeof value === 'string' && HEADER_TEXT.test(value);
+
+export const headersSchema = mapOf(
+  v.pipe(text, v.regex(TOKEN, 'is not a valid header name')),
+  v.custom<string | number | string[]>(
+    (value) => typeof value === 'number' || [value].flat().every(isHeaderText),
+    'must be one line of Latin-1 text, or an array of such lines',
+  ),
+);
+
+/** The fields that a mock's reply and a recorded response share. */
+export const responseFields = {
+  status: v.optional(wholeNumber(200, 999)),
+  statusText: v.optional(v.custom<string>(isHeaderText, 'must be one line of Latin-1 text')),
+  headers: v.optional(headersSchema),
+  json: v.optional(v.unknown()),
+  body: v.optional(v.string('must be a string or bytes (use json for other values)')),
+  base64: v.optional(v.pipe(text, v.regex(/^[\w+/-]*={0,2}$/, 'must be base64'))),
+};
+
+export function hasOneBody(reply: Pick<WireReply, 'json' | 'body' | 'base64' | 'file'>): boolean {
+  return [reply.json, reply.body, reply.base64, reply.file].filter((body) => body !== undefined).length <= 1;
+}
+
+export const replySchema: Schema<WireReply> = v.pipe(
+  fields({
+    ...responseFields,
+    file: v.optional(text),
+    delay: v.optional(delaySchema),
+    fault: v.optional(oneOf('reset', 'hang', 'drop')),
+    throttle: v.optional(wholeNumber(1)),
+    times: v.optional(wholeNumber(1)),
+    passThrough: v.optional(flag),
+    call: v.optional(wholeNumber(0)),
+  }),
+  v.check((reply) => hasOneBody(reply), 'must have only one of json, body and file'),
+);
+const sequenceSchema = v.pipe(v.array(replySchema), v.minLength(1, 'must have at least one reply'));
+
+const ruleFields = {
+  request: matchSchema,
+  source: v.optional(text),
+  channel: v.optional(text),
+  matchCall: v.optional(fields({ id: wholeNumber(0), label: text })),
+};
+
+export const ruleSchema: Schema<WireRule> = fields(ruleFields);
+export const delayRuleSchema: Schema<WireDelay> = fields({ ...ruleFields, delay: delaySchema });
+export const mockSchema: Schema<WireMock> = fields({
+  ...ruleFields,
+  response: v.lazy((input): Schema<WireReply | WireReply[]> => (Array.isArray(input) ? sequenceSchema : replySchema)),
+});
+
+const line = v.pipe(text, v.regex(/^[^\r\n]*$/, 'must be one line'));
+export const eventSchema: Schema<WireEvent> = fields({ data: text, event: v.optional(line), id: v.optional(line) });
+
+const filterFields = {
+  request: v.optional(matchSchema),
+  since: v.optional(wholeNumber(0)),
+  id: v.optional(wholeNumber(0)),
+  hold: v.optional(wholeNumber(0)),
+  untaken: v.optional(flag),
+};
+
+export const filterSchema = fields(filterFields);
+export const querySchema: Schema<WireQuery> = fields({
+  ...filterFields,
+  select: oneOf('all', 'last', 'count', 'take'),
+  wait: v.optional(fields({ after: wholeNumber(0), timeout: waitSchema })),
+});
+
+export const callResultSchema: Schema<WireCallResult> = fields({
+  matched: v.optional(wholeNumber(0)),
+  response: v.optional(replySchema),
+  error: v.optional(text),
+});
+
+export const hostSchema = v.pipe(
+  text,
+  v.regex(
+    /^(\*|(\*\.)?[\w-]+(\.[\w-]+)*|\[[\da-f:]+\])(:\d{1,5})?$/i,
+    'must be a host such as "stats.example.test", "*.example.test" or "localhost:8080"',
+  ),
+  v.toLowerCase(),
+);
+export const hostListSchema = v.pipe(texts, v.array(hostSchema));
+export const hostsSchema: Schema<WireHosts> = fields({
+  interceptHosts: v.optional(hostListSchema),
+  passHosts: v.optional(hostListSchema),
+});

@@ -1,0 +1,125 @@
+import type { CapturedRequest, Delay, MatchFields, ReplyFields, UploadedFile } from './types';
+
+export const CONTROL_PATH = '/__flowmock/';
+export const SCOPE_COOKIE = 'flowmock_scope';
+
+export interface WireRegExp {
+  $regexp: string;
+  flags?: string;
+}
+
+export type WireText = string | WireRegExp;
+export type WireField = WireText | number | boolean | Array<string | number | boolean>;
+
+export interface WireMatchFields extends Pick<MatchFields, 'method' | 'json' | 'operationName'> {
+  url?: WireText;
+  body?: WireText;
+  query?: Record<string, WireField>;
+  headers?: Record<string, WireField>;
+  form?: Record<string, WireField>;
+}
+
+export type WireMatch = string | WireMatchFields;
+
+export interface WireReply extends Omit<ReplyFields, 'body'> {
+  body?: string;
+  base64?: string;
+  /** The number of a reply function in the process at the other end of the rule's channel. */
+  call?: number;
+}
+
+/** What mocks, delays, holds and streams have in common. */
+export interface WireRule {
+  request: WireMatch;
+  /** The line that declared the rule. */
+  source?: string;
+  /** The rule ends when this channel closes. */
+  channel?: string;
+  /** The number of a match function that must agree as well, and how reports name it. */
+  matchCall?: { id: number; label: string };
+}
+
+export interface WireMock extends WireRule {
+  response: WireReply | WireReply[];
+}
+
+export interface WireDelay extends WireRule {
+  delay: Delay;
+}
+
+export interface WireEvent {
+  data: string;
+  event?: string;
+  id?: string;
+}
+
+export interface WireRequest extends Omit<CapturedRequest, 'bytes' | 'files'> {
+  /** The body, where its bytes are not the UTF-8 of `body`. */
+  base64?: string;
+  files: Array<Omit<UploadedFile, 'bytes'> & { base64: string }>;
+}
+
+/** Narrows the captured requests. */
+export interface WireFilter {
+  request?: WireMatch;
+  /** Only requests with a higher id. */
+  since?: number;
+  /** Only the request with this id. */
+  id?: number;
+  /** Only requests that this hold keeps waiting. */
+  hold?: number;
+  /** Only requests that no query has taken. */
+  untaken?: boolean;
+}
+
+export interface WireQuery extends WireFilter {
+  /** `take` gives the oldest and marks it taken. */
+  select: 'all' | 'last' | 'count' | 'take';
+  /** Answer once a request that fits has changed after this version, or when the timeout ends. */
+  wait?: { after: number; timeout: number };
+}
+
+export interface WireQueryResult {
+  version: number;
+  count: number;
+  requests: WireRequest[];
+}
+
+/** A line on a channel. The first names the channel; each later one asks to run a function. */
+export type ChannelMessage =
+  | { channel: string }
+  | { call: number; request: WireRequest; match: number[] }
+  | { call: number; request: WireRequest; reply: number };
+
+export interface WireCallResult {
+  /** The match function that agreed, if one did. */
+  matched?: number;
+  response?: WireReply;
+  error?: string;
+}
+
+/** Where browsers find a scope. */
+export interface WireScope {
+  id: string;
+  /** The scope's own port. */
+  port: number;
+  /** The address that browsers use for the server, where it differs from the client's. */
+  browserUrl?: string;
+  /** True when the app is only on the server's main port, as with the middleware. */
+  sharedPort: boolean;
+  /** True when a browser has to visit the bind route before it may use the proxy. */
+  guarded: boolean;
+  /** True when there are hosts to intercept, so that browsers need the server as their proxy. */
+  intercepts: boolean;
+}
+
+export interface WireHosts {
+  interceptHosts?: string[];
+  passHosts?: string[];
+}
+
+export interface WireVerdict {
+  misses: WireRequest[];
+  unused: string[];
+  problems: string[];
+}
