@@ -1,0 +1,93 @@
+// Works on the text of valid JSON. Parsing and printing it again would change 174.40 and 9007199254740993.
+import type * as Jsonc from 'jsonc-parser';
+
+export type JsonPath = Array<string | number>;
+
+export const jsonc = (): typeof Jsonc => require('jsonc-parser');
+
+function tokensOf(text: string): string[] {
+  const scanner = jsonc().createScanner(text, true);
+  const tokens: string[] = [];
+  for (scanner.scan(); scanner.getTokenLength() > 0; scanner.scan()) {
+    tokens.push(text.slice(scanner.getTokenOffset(), scanner.getPosition()));
+  }
+  return tokens;
+}
+
+export function compactJson(text: string): string {
+  return tokensOf(text).join('');
+}
+
+/** Lays the text out with two spaces a level, as if it stood at `depth`. */
+export function indentJson(text: string, depth = 0): string {
+  const opens = (token?: string): boolean => token === '{' || token === '[';
+  const closes = (token?: string): boolean => token === '}' || token === ']';
+  let level = depth;
+  const laidOut = tokensOf(text).map((token, index, tokens) => {
+    if (opens(token) && !closes(tokens[index + 1])) return `${token}\n${'  '.repeat(++level)}`;
+    if (closes(token) && !opens(tokens[index - 1])) return `\n${'  '.repeat(--level)}${token}`;
+    if (token === ',') return `,\n${'  '.repeat(level)}`;
+    return token === ':' ? ': ' : token;
+  });
+  return laidOut.join('');
+}
+
+export function parseTree(text: string): Jsonc.Node {
+  return jsonc().parseTree(text) as Jsonc.Node;
+}
+
+function propertiesOf(node: Jsonc.Node): Array<[string, Jsonc.Node]> {
+  return (node.children ?? []).map(({ children = [] }) => [children[0]?.value, children[1] as Jsonc.Node]);
+}
+
+/** The same text for documents that differ only in layout, key order, escapes and ignored fields. */
+export function canonicalJson(text: string, isIgnored: (path: string[]) => boolean): string {
+  const print = (node: Jsonc.Node, path: string[]): string => {
+    if (node.type === 'array') return `[${(node.children ?? []).map((item) => print(item, path)).join(',')}]`;
+    if (node.type === 'string') return JSON.stringify(node.value);
+    if (node.type !== 'object') return text.slice(node.offset, node.offset + node.length);
+    const kept = propertiesOf(node).filter(([name]) => !isIgnored([...path, name]));
+    const printed = kept.map(([name, value]) => `${JSON.stringify(name)}:${print(value, [...path, name])}`);
+    return `{${printed.sort().join(',')}}`;
+  };
+  return print(parseTree(text), []);
+}
+
+/** Puts `replacement` in place of the strings and numbers that fields of certain names hold. */
+export function replaceFields(text: string, isChosen: (name: string) => boolean, replacement: string): string {
+  let result = '';
+  let copied = 0;
+  jsonc().visit(text, {
+    onLiteralValue(value, offset, length, _line, _column, path) {
+      const name = path().at(-1);
+      const holdsText = typeof value === 'number' || (typeof value === 'string' && value !== '');
+      if (!holdsText || typeof name !== 'string' || !isChosen(name)) return;
+      result += text.slice(copied, offset) + JSON.stringify(replacement);
+      copied = offset + length;
+    },
+  });
+  return result + text.slice(copied);
+}
+
+/** Checks nesting without parsing, so that recursive code never sees text that would overflow the stack. */
+export function nestsDeeperThan(text: string, limit: number): boolean {
+  if (text.length <= limit) return false;
+  let depth = 0;
+  let quoted = false;
+  for (let index = 0; index < text.length; index++) {
+    const char = text[index];
+    if (char === '"') quoted = !quoted;
+    else if (quoted) index += char === '\\' ? 1 : 0;
+    else if (char === '}' || char === ']') depth--;
+    else if ((char === '{' || char === '[') && ++depth > limit) return true;
+  }
+  return false;
+}
+
+export function tryParseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,60 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { redactUrl } from '../../protocol/secrets';
+import type { Fields } from '../../protocol/types';
+import { isObject } from '../../protocol/validate';
+import { canonicalPath } from '../match/url-pattern';
+import { Body, parseFields } from './body';
+
+const OPERATION = /(?:^|[\s}])(?:query|mutation|subscription)\s+(\w+)/;
+
+/** A request as matches and recordings see it, apart from any socket. */
+export class RequestView {
+  readonly path: string;
+  /** The path in the spelling that matches compare. */
+  readonly route: string;
+  body = Body.empty;
+  /** True for another host than the app's, which only an absolute match can name. */
+  thirdParty = false;
+  private parsedQuery?: Fields;
+
+  constructor(
+    readonly method: string,
+    readonly url: string,
+    readonly headers: IncomingHttpHeaders,
+    readonly origin: string,
+  ) {
+    const mark = url.indexOf('?');
+    this.path = mark < 0 ? url : url.slice(0, mark);
+    this.route = canonicalPath(this.path);
+  }
+
+  get query(): Fields {
+    this.parsedQuery ??= parseFields(this.url.slice(this.path.length + 1));
+    return this.parsedQuery;
+  }
+
+  header(name: string): string | undefined {
+    return Object.hasOwn(this.headers, name) ? String(this.headers[name]) : undefined;
+  }
+
+  /** The GraphQL operations in the query, the body or a batch. */
+  get operations(): Array<Record<string, unknown>> {
+    return [this.body.json ?? this.query].flat().filter(isObject);
+  }
+
+  get operationNames(): string | string[] | undefined {
+    const names = this.operations
+      .map(({ operationName, query }) => operationName ?? (typeof query === 'string' && OPERATION.exec(query)?.[1]))
+      .filter((name) => typeof name === 'string');
+    return names.length > 1 ? names : names[0];
+  }
+
+  get fromBrowser(): boolean {
+    return this.headers['user-agent']?.startsWith('Mozilla/') ?? false;
+  }
+
+  /** `GET /a?b=1`, safe to print. */
+  toString(): string {
+    return `${this.method} ${this.thirdParty ? this.origin : ''}${redactUrl(this.url)}`;
+  }
+}

@@ -1,0 +1,55 @@
+import type { Delay } from '../../protocol/types';
+import { InputError } from '../../protocol/validate';
+import type { WireRule } from '../../protocol/wire';
+import { Matcher } from '../match/matcher';
+import type { Channel } from './channel';
+import type { PreparedReply } from './prepare-reply';
+import type { Scope } from './scope';
+
+export interface Rule extends Pick<WireRule, 'source' | 'matchCall'> {
+  readonly id: number;
+  readonly matcher: Matcher;
+  readonly owner: Scope;
+  readonly channel?: Channel;
+}
+
+export interface Mock extends Rule {
+  /** None for an event stream. */
+  readonly replies: PreparedReply[];
+  everUsed?: boolean;
+}
+
+export interface DelayRule extends Rule {
+  readonly delay: Delay;
+}
+
+let lastId = 0;
+
+export function lastRuleId(): number {
+  return lastId;
+}
+
+export function createRule(owner: Scope, { request, source, matchCall }: WireRule, channel?: Channel): Rule {
+  if (matchCall && !channel) throw new InputError('channel is required with matchCall');
+  return { id: ++lastId, matcher: new Matcher(request), owner, source, matchCall, channel };
+}
+
+/** `GET /a (e2e/a.e2e.ts:14)` */
+export function describeRule({ matcher, matchCall, source }: Rule): string {
+  return `${matchCall?.label ?? matcher}${source ? ` (${source})` : ''}`;
+}
+
+/** The reply for a mock that has answered `uses` times, unless it is used up. */
+export function replyAt({ replies }: Mock, uses: number): PreparedReply | undefined {
+  let left = uses;
+  for (const reply of replies) {
+    left -= reply.times ?? 1;
+    if (left < 0) return reply;
+  }
+  const last = replies.at(-1);
+  return last?.times === undefined ? last : undefined;
+}
+
+export function isUsedUp(mock: Mock, { uses }: Scope): boolean {
+  return mock.replies.at(-1)?.times !== undefined && !replyAt(mock, uses.get(mock.id) ?? 0);
+}
