@@ -1,0 +1,60 @@
+// How a browser finds a scope: by its address, through the proxy, or with the cookie.
+
+import { hostFits } from '../protocol/hosts';
+import { CONTROL_PATH, type WireScope } from '../protocol/wire';
+import type { ProxyOptions } from './api';
+import type { Address, Control } from './control';
+
+const withoutSlash = (url: URL): string => url.href.replace(/\/$/, '');
+
+function atPort(url: URL | string, port: number | string): string {
+  return Object.assign(new URL(new URL(url).origin), { port }).origin;
+}
+
+export function testUrlOf({ url, scope }: Address): string {
+  return scope ? atPort(url, scope.port) : withoutSlash(url);
+}
+
+/** The server's main port as browsers see it. A `browserUrl` without a port means the same port as for the test. */
+export function sharedUrlOf({ url, browserUrl }: Address): string {
+  if (!browserUrl) return withoutSlash(url);
+  return /:\d+(\/|$)/.test(browserUrl) ? withoutSlash(new URL(browserUrl)) : atPort(browserUrl, url.port);
+}
+
+export function browserUrlOf(address: Address): string {
+  return address.scope ? atPort(sharedUrlOf(address), address.scope.port) : sharedUrlOf(address);
+}
+
+/** Asks the server about the scope, and learns the server's `browserUrl` on the way. */
+export async function describeScope(control: Control): Promise<WireScope> {
+  const scope = await control.send<WireScope>('GET', 'scope');
+  control.address.browserUrl ??= scope.browserUrl;
+  return scope;
+}
+
+export function bindUrlOf(base: string, { id }: WireScope): string {
+  return `${base}${CONTROL_PATH}bind?scope=${id}`;
+}
+
+export async function proxyCapabilities(
+  control: Control,
+  options: ProxyOptions = {},
+): Promise<Record<string, unknown>> {
+  const { interceptHosts, passHosts, baseUrl, browserName = 'chrome' } = options;
+  if (interceptHosts || passHosts) await control.send('POST', 'hosts', { interceptHosts, passHosts });
+  await describeScope(control);
+  const withPort = (url: URL): string => `${url.hostname}:${url.port || (url.protocol === 'https:' ? 443 : 80)}`;
+  const own = new URL(browserUrlOf(control.address));
+  const app = baseUrl?.startsWith('http') ? [new URL(baseUrl)] : [];
+  const unlisted = app.filter((url) => !interceptHosts?.some((host) => hostFits(host, url)));
+  const direct = [own, new URL(sharedUrlOf(control.address)), ...unlisted].map(withPort);
+  const isFirefox = browserName === 'firefox';
+  // Browsers leave localhost out of a proxy unless told otherwise, each in its own way.
+  const noProxy = [...new Set(isFirefox ? direct : ['<-loopback>', ...direct])];
+  return {
+    browserName,
+    acceptInsecureCerts: true,
+    proxy: { proxyType: 'manual', httpProxy: withPort(own), sslProxy: withPort(own), noProxy },
+    ...(isFirefox && { 'moz:firefoxOptions': { prefs: { 'network.proxy.allow_hijacking_localhost': true } } }),
+  };
+}

@@ -1,0 +1,115 @@
+import { isSensitive } from '../protocol/secrets';
+import type { CapturedRequest, Match } from '../protocol/types';
+import { isObject } from '../protocol/validate';
+import type { WireFilter, WireQuery, WireQueryResult } from '../protocol/wire';
+import type { Marker, Ready, Since } from './api';
+import type { Control } from './control';
+import { decodeRequest, encodeMatch } from './encode';
+import { prepared, runOutside, withMembers } from './scheduler';
+import type { Reading, Source, Wait } from './source';
+
+type Select = WireQuery['select'];
+
+interface Found {
+  version: number;
+  count: number;
+  requests: CapturedRequest[];
+}
+
+const markers = new WeakMap<object, { since?: number }>();
+
+export function mark(control: Control): Ready<Marker> {
+  const position: { since?: number } = {};
+  const marker: Marker = { kind: 'marker' };
+  const queued = control.scheduler.run('mark', async () => {
+    Object.assign(position, await control.send('GET', 'mark'));
+    return marker;
+  });
+  markers.set(marker, position).set(queued, position);
+  return withMembers(queued, marker);
+}
+
+function secretsIn(value: unknown, name = ''): string[] {
+  if (typeof value === 'string') return isSensitive(name) && value.length >= 4 ? [value] : [];
+  if (Array.isArray(value)) return value.flatMap((item) => secretsIn(item, name));
+  return isObject(value) ? Object.entries(value).flatMap(([key, inner]) => secretsIn(inner, key)) : [];
+}
+
+/** The captured requests that one match picks. The server does the picking, unless the match is a function. */
+export class Captures {
+  private readonly filter: () => WireFilter;
+  private readonly test?: (request: CapturedRequest) => unknown;
+
+  constructor(
+    private readonly control: Control,
+    match: Match | undefined,
+    { since }: Since = {},
+    more: () => WireFilter = () => ({}),
+  ) {
+    this.test = typeof match === 'function' ? match : undefined;
+    const request = prepared(() =>
+      match === undefined || typeof match === 'function' ? undefined : encodeMatch(match),
+    );
+    this.filter = () => {
+      if (since !== undefined && !markers.has(since)) throw new Error('since must be a marker from backend.mark()');
+      return { request: request(), since: since && markers.get(since)?.since, ...more() };
+    };
+  }
+
+  all(): Source<CapturedRequest[]> {
+    return this.source('all', ({ requests }) => ({ value: requests }));
+  }
+
+  count(): Source<number> {
+    return this.source('count', ({ count }) => ({ value: count }));
+  }
+
+  /** The newest match, or the oldest that no wait has taken. */
+  one(select: 'last' | 'take'): Source<CapturedRequest> {
+    const lack = select === 'last' ? 'No matching request arrived' : 'No new matching request arrived';
+    return this.source<CapturedRequest>(select, ({ requests }) => {
+      const value = requests.at(-1);
+      return value ? { value } : { lack: new Error(lack) };
+    });
+  }
+
+  oldestHeld(): Source<CapturedRequest> {
+    return this.source<CapturedRequest>('all', ({ requests: [value] }) =>
+      value ? { value } : { lack: new Error('No such request was held') },
+    );
+  }
+
+  private source<Value>(select: Select, pick: (found: Found) => { value: Value } | { lack: Error }): Source<Value> {
+    const { control } = this;
+    return {
+      timeout: () => control.timeout,
+      explain: async () => (await control.send<{ text: string }>('POST', 'explain', this.filter())).text,
+      read: async (wait): Promise<Reading<Value>> => {
+        const found = await (this.test ? this.findByFunction(select, wait) : this.query({ select, wait }));
+        const secrets = found.requests.flatMap(({ headers, query, form, json }) =>
+          secretsIn({ headers, query, form, json }),
+        );
+        return { version: found.version, secrets, ...pick(found) };
+      },
+    };
+  }
+
+  private async query(query: WireQuery): Promise<Found> {
+    const body = { ...this.filter(), ...query };
+    const result = await this.control.send<WireQueryResult>('POST', 'query', body, query.wait?.timeout);
+    return { ...result, requests: result.requests.map(decodeRequest) };
+  }
+
+  private async findByFunction(select: Select, wait?: Wait): Promise<Found> {
+    const { version, requests: all } = await this.query({ select: 'all', untaken: select === 'take', wait });
+    const verdicts = await runOutside(() => Promise.all(all.map((request) => this.test?.(request))));
+    const requests = all.filter((_request, index) => verdicts[index]);
+    if (select !== 'take') return { version, count: requests.length, requests };
+    for (const { id } of requests) {
+      // Another wait may have been quicker.
+      const taken = await this.query({ select, id });
+      if (taken.count > 0) return { ...taken, version };
+    }
+    return { version, count: 0, requests: [] };
+  }
+}

@@ -1,0 +1,112 @@
+import { replySchema } from '../protocol/schemas';
+import type { CapturedRequest } from '../protocol/types';
+import { messageOf, validate } from '../protocol/validate';
+import type { WireCallResult } from '../protocol/wire';
+import type { CallSite } from './call-site';
+import { type Channel, openChannel, type Question } from './channel';
+import type { Control } from './control';
+import { decodeRequest, encodeReply } from './encode';
+import { runOutside } from './scheduler';
+import { Supervisor } from './supervisor';
+
+export interface UserFunction {
+  run(request: CapturedRequest): unknown;
+  site: CallSite;
+  /** Set on `$httpBackend` definitions, among which the oldest is tried first while this is true. */
+  oldestFirst?(): boolean;
+}
+
+/** Match and reply functions. They stay in this process with their closures, and the server calls them by number. */
+export class Functions {
+  private readonly byId = new Map<number, UserFunction>();
+  private lastId = 0;
+  private channel?: Promise<Channel>;
+  private failures: unknown[] = [];
+  /** What to undo in this process when the server goes back to each checkpoint. The first is for `reset`. */
+  private readonly layers: Array<{ name?: string; undo: Array<() => void> }> = [{ undo: [] }];
+
+  constructor(private readonly control: Control) {}
+
+  add(entry: UserFunction): number {
+    const id = ++this.lastId;
+    this.byId.set(id, entry);
+    this.onRestore(() => this.byId.delete(id));
+    return id;
+  }
+
+  async channelId(): Promise<string> {
+    const forget = (): void => {
+      if (this.channel === opening) this.channel = undefined;
+    };
+    const opening: Promise<Channel> =
+      this.channel ?? openChannel(this.control, (question, channel) => void this.answer(question, channel), forget);
+    this.channel = opening;
+    opening.catch(forget);
+    return (await opening).id;
+  }
+
+  onRestore(undo: () => void): void {
+    this.layers.at(-1)?.undo.push(undo);
+  }
+
+  checkpoint(name: string): void {
+    this.layers.push({ name, undo: [] });
+  }
+
+  restore(name: string): void {
+    const index = this.layers.findLastIndex((layer) => layer.name === name);
+    if (index > 0)
+      for (const undo of this.layers
+        .splice(index)
+        .flatMap((layer) => layer.undo)
+        .reverse())
+        undo();
+  }
+
+  /** Under a checkpoint the functions stay, since going back to it brings their mocks back. */
+  reset(): void {
+    if (this.layers.length === 1) for (const undo of this.layers[0]?.undo.splice(0).reverse() ?? []) undo();
+  }
+
+  /** Errors from functions that no test runner was there to take. */
+  takeFailures(): unknown[] {
+    return this.failures.splice(0);
+  }
+
+  async close(): Promise<void> {
+    const channel = await this.channel?.catch(() => undefined);
+    await channel?.close();
+  }
+
+  private async findMatch(ids: number[], request: CapturedRequest): Promise<number | undefined> {
+    const reversed = ids.filter((id) => this.byId.get(id)?.oldestFirst?.());
+    for (const id of ids.map((one) => (this.byId.get(one)?.oldestFirst?.() ? (reversed.pop() as number) : one))) {
+      if (await this.byId.get(id)?.run(request)) return id;
+    }
+    return undefined;
+  }
+
+  private async evaluate(question: Question): Promise<WireCallResult> {
+    const request = decodeRequest(question.request);
+    if ('match' in question) return { matched: await this.findMatch(question.match, request) };
+    const entry = this.byId.get(question.reply);
+    if (!entry) return { error: 'its spec has ended' };
+    const reply = await entry.run(request);
+    try {
+      return { response: validate(replySchema, encodeReply(reply, this.control.folder), 'it') };
+    } catch (error) {
+      throw entry.site.blame(`The reply function returned a bad reply: ${messageOf(error)}`);
+    }
+  }
+
+  private async answer(question: Question, channel: string): Promise<void> {
+    const result = await runOutside(() => this.evaluate(question)).catch((error): WireCallResult => {
+      const supervisor = this.control.scheduler.supervisor ?? Supervisor.current;
+      if (supervisor) supervisor.report(error);
+      else this.failures.push(error);
+      return { error: messageOf(error) };
+    });
+    // If this cannot be sent, the server is gone, and so is the request that waited.
+    await this.control.send('POST', `calls/${channel}.${question.call}`, result).catch(() => {});
+  }
+}

@@ -1,0 +1,48 @@
+import { Agent, type Dispatcher } from 'undici';
+import { redactUrl } from '../protocol/secrets';
+import { messageOf } from '../protocol/validate';
+
+/** The least time that a server gets to answer, however short the timeout for assertions is. */
+const MIN_PATIENCE = 2000;
+
+export const SERVER = 'The flowmock server';
+
+const agent = new Agent({ autoSelectFamily: true });
+
+export interface HttpCall {
+  method: string;
+  origin: string;
+  path: string;
+  headers: Record<string, string>;
+  body?: string;
+  /** Milliseconds that the server may take. */
+  patience: number;
+}
+
+export function parseBaseUrl(url: unknown, name: string): URL {
+  if (typeof url === 'string' && /^https?:\/\//i.test(url) && URL.canParse(url)) return new URL(url);
+  const got = typeof url === 'string' ? `"${redactUrl(url)}"` : typeof url;
+  throw new Error(`${name} must be a URL that starts with http:// or https://, got ${got}`);
+}
+
+export function patienceFor(timeout: number, wait = 0): number {
+  return Math.ceil(wait + Math.max(timeout, MIN_PATIENCE));
+}
+
+/** Sends a request. A network failure names the `server` and the cause. */
+export async function exchange(call: HttpCall, server: string): Promise<{ status: number; text: string }> {
+  const { patience, ...request } = call;
+  try {
+    const options: Dispatcher.RequestOptions = { ...request, headersTimeout: patience, bodyTimeout: patience };
+    const { statusCode, body } = await agent.request(options);
+    return { status: statusCode, text: await body.text() };
+  } catch (error) {
+    throw networkError(error, call, server);
+  }
+}
+
+export function networkError(error: unknown, { origin, patience }: HttpCall, server: string): Error {
+  if (/Timeout/.test((error as Error).name))
+    return new Error(`${server} at ${origin} did not answer in ${patience} ms`);
+  return new Error(`${server} at ${origin} cannot be reached: ${messageOf(error)}. Is it running?`);
+}

@@ -1,0 +1,131 @@
+// Mocks, delays, holds and event streams: the calls that leave something on the server.
+import type { CapturedRequest, Delay, Match, Reply } from '../protocol/types';
+import { isObject } from '../protocol/validate';
+import type { WireReply, WireRule } from '../protocol/wire';
+import type { EventStream, Gate, Handle, Ready } from './api';
+import { CallSite } from './call-site';
+import { Captures } from './captures';
+import type { Control } from './control';
+import { encodeMatch, encodeReply } from './encode';
+import type { UserFunction } from './functions';
+import { createLive } from './live';
+import { prepared, withMembers } from './scheduler';
+import { readValue } from './source';
+
+/** A match function with the parts that only `$httpBackend` sets. */
+export interface Definition extends Omit<UserFunction, 'site'> {
+  label: string;
+  method?: string;
+}
+
+type Register = (run: UserFunction['run']) => number;
+
+interface Declaration<Members> {
+  route: 'mocks' | 'delays' | 'holds' | 'streams';
+  match: Match | Definition;
+  /** Runs at the spec line, so that later changes to the arguments do not count. Its result runs in the task. */
+  fields?(): (register: Register) => object;
+  /** True for a rule that would keep requests waiting if this process died. */
+  needsOwner?: boolean;
+  members(id: () => number): Members;
+}
+
+const isDefinition = (match: unknown): match is Definition => isObject(match) && typeof match.run === 'function';
+
+function definitionOf(match: Match | Definition): Definition | undefined {
+  if (isDefinition(match)) return match;
+  return typeof match === 'function' ? { run: match, label: match.name ? `${match.name}()` : 'a function' } : undefined;
+}
+
+function declare<Members extends object>(control: Control, declaration: Declaration<Members>): Ready<Members> {
+  const { route, match, fields = () => () => ({}) } = declaration;
+  const site = new CallSite();
+  const definition = definitionOf(match);
+  const request = prepared(() => (definition ? { method: definition.method } : encodeMatch(match as string)));
+  const finishFields = prepared(fields);
+  let id = 0;
+  const members = declaration.members(() => id);
+  const task = async (): Promise<Members> => {
+    let needsOwner = declaration.needsOwner || definition !== undefined;
+    const more = finishFields()((run) => {
+      needsOwner = true;
+      return control.functions.add({ run, site });
+    });
+    const rule: WireRule = {
+      request: request(),
+      source: site.place,
+      matchCall: definition && { id: control.functions.add({ ...definition, site }), label: definition.label },
+      channel: needsOwner ? await control.functions.channelId() : undefined,
+    };
+    ({ id } = await control.send<{ id: number }>('POST', route, { ...rule, ...more }));
+    return members;
+  };
+  return withMembers(control.scheduler.run(route, task, site), members);
+}
+
+/** Queues one control call whose route or body is known only by then. */
+export function command(control: Control, method: string, route: () => string, body?: () => unknown): Promise<void> {
+  return control.scheduler.run(method, async () => {
+    await control.send(method, route(), body?.());
+  });
+}
+
+export function mock(control: Control, match: Match | Definition, reply: Reply): Ready<Handle> {
+  return declare(control, {
+    route: 'mocks',
+    match,
+    fields() {
+      const entries = [reply].flat().map((one) => (typeof one === 'function' ? one : encodeReply(one, control.folder)));
+      return (register) => {
+        const replies = entries.map((one): WireReply => (typeof one === 'function' ? { call: register(one) } : one));
+        return { response: Array.isArray(reply) ? replies : replies[0] };
+      };
+    },
+    members: (id) => ({ remove: () => command(control, 'DELETE', () => `mocks/${id()}`) }),
+  });
+}
+
+export function delay(control: Control, match: Match, length: Delay): Ready<Handle> {
+  return declare(control, {
+    route: 'delays',
+    match,
+    fields: () => () => ({ delay: length }),
+    members: (id) => ({ remove: () => command(control, 'DELETE', () => `delays/${id()}`) }),
+  });
+}
+
+export function hold(control: Control, match: Match): Ready<Gate> {
+  const members = (id: () => number): Gate => {
+    const releaseOne = (which?: Match | CapturedRequest): Promise<void> => {
+      const known = isObject(which) && 'id' in which ? (which.id as number) : undefined;
+      const waiting = new Captures(control, known ? undefined : (which as Match), {}, () => ({
+        hold: id(),
+        id: known,
+      }));
+      // It keeps its turn while it waits, so that two releases in a row let two requests go.
+      return control.scheduler.run('release', async () => {
+        const oldest = await readValue(waiting.oldestHeld(), control.timeout, () => {});
+        await control.send('POST', `holds/${id()}/release`, { request: oldest.id });
+      });
+    };
+    return {
+      release: (which) => (which === undefined ? command(control, 'DELETE', () => `holds/${id()}`) : releaseOne(which)),
+      releaseNext: () => releaseOne(),
+      requests: () =>
+        createLive(control.scheduler, 'held', new Captures(control, undefined, {}, () => ({ hold: id() })).all()),
+    };
+  };
+  return declare(control, { route: 'holds', match, needsOwner: true, members });
+}
+
+export function eventStream(control: Control, match: Match): Ready<EventStream> {
+  const members = (id: () => number): EventStream => ({
+    push(data, options) {
+      const event = prepared(() => ({ ...options, data: typeof data === 'string' ? data : JSON.stringify(data) }));
+      return command(control, 'POST', () => `streams/${id()}/events`, event);
+    },
+    close: () => command(control, 'POST', () => `streams/${id()}/close`),
+    remove: () => command(control, 'DELETE', () => `mocks/${id()}`),
+  });
+  return declare(control, { route: 'streams', match, needsOwner: true, members });
+}

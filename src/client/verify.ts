@@ -1,0 +1,39 @@
+import { redactUrl } from '../protocol/secrets';
+import type { WireVerdict } from '../protocol/wire';
+import type { VerifyOptions } from './api';
+import type { Control } from './control';
+import { decodeRequest, encodeMatch } from './encode';
+
+const indented = (text: string): string => text.replace(/^/gm, '  ');
+
+function section(title: string, items: string[]): string[] {
+  return items.length > 0 ? [title, ...[...new Set(items)].map(indented)] : [];
+}
+
+/** Without a test runner to take them, errors from functions come out of the next check or clean-up. */
+export function functionFailures({ functions }: Control): string[] {
+  const stacks = functions.takeFailures().map((error) => (error instanceof Error && error.stack) || String(error));
+  return section('Functions that threw:', stacks);
+}
+
+export function throwIfAny(lines: string[]): void {
+  if (lines.length > 0) throw new Error(lines.join('\n'));
+}
+
+export async function verify(control: Control, { ignore = [] }: VerifyOptions = {}): Promise<void> {
+  const matches = [ignore].flat();
+  const tests = matches.filter((match) => typeof match === 'function');
+  const data = matches.filter((match) => typeof match !== 'function').map(encodeMatch);
+  const { misses, unused, problems } = await control.send<WireVerdict>('POST', 'verify', { ignore: data });
+  const reasons = misses
+    .filter((miss) => !tests.some((test) => test(decodeRequest(miss))))
+    .map(({ method, url, answeredBy, explanation = '' }) =>
+      answeredBy === 'miss' ? explanation : `${method} ${redactUrl(url)} was refused: ${explanation}`,
+    );
+  throwIfAny([
+    ...section('Requests that nothing answered:', reasons),
+    ...section('Mocks that were never used:', unused),
+    ...section('Recordings that were lost:', problems),
+    ...functionFailures(control),
+  ]);
+}

@@ -1,0 +1,3 @@
+import './matcher-types';
+
+export { type SpecOptions, useFlowmock } from './use-flowmock';

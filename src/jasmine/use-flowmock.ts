@@ -1,0 +1,92 @@
+import type { Backend, VerifyOptions } from '../client/api';
+import { controlOf } from '../client/backend';
+import type { Control } from '../client/control';
+import type { CommandHook } from '../client/driver';
+import { Supervisor } from '../client/supervisor';
+import { verify } from '../client/verify';
+import { messageOf } from '../protocol/validate';
+import { forgetLeftoverPage } from './leftover-page';
+import { installRetryingExpect } from './retrying-expect';
+
+export interface SpecOptions {
+  /** Runs `verify()` after every spec, with these options if it is an object. */
+  strict?: boolean | VerifyOptions;
+}
+
+function failWith(errors: unknown[]): void {
+  for (const error of new Map(errors.map((one) => [messageOf(one), one])).values()) fail(error);
+}
+
+/** Brackets each `describe` with a checkpoint. Jasmine 2 does not wait for a reporter, but later calls do. */
+function suiteReporter(activeControl: () => Control | undefined): jasmine.CustomReporter {
+  const started = new Map<string, Control>();
+  // A server that is down fails the specs themselves.
+  const ignore = (): void => {};
+  return {
+    suiteStarted({ id }) {
+      const control = activeControl();
+      if (control) started.set(id, control);
+      return control?.scheduler.enqueue(() => control.checkpoint(id)).catch(ignore);
+    },
+    suiteDone({ id }) {
+      const control = started.get(id);
+      return control?.scheduler.enqueue(() => control.restore(id)).catch(ignore);
+    },
+  };
+}
+
+/**
+ * Gives Jasmine specs what `withFlowmock` gives Protractor's: an `expect` that asks again, and a backend that goes
+ * back after each spec to how `beforeAll` left it. Call it once, at the top level or in the outermost `describe`.
+ * @example useFlowmock(() => backend, { strict: true });
+ */
+export function useFlowmock(backend: Backend | (() => Backend), { strict }: SpecOptions = {}): void {
+  const current = (): Control => controlOf(typeof backend === 'function' ? backend() : backend);
+  const supervisor = new Supervisor();
+  let outer: Supervisor | undefined;
+  let active = false;
+  let spec: { control: Control; hook: CommandHook } | undefined;
+  let traffic = '';
+
+  installRetryingExpect();
+  jasmine.getEnv().addReporter(suiteReporter(() => (active ? current() : undefined)));
+  jasmine.getEnv().addReporter({
+    specDone({ status, fullName }) {
+      if (status === 'failed' && traffic) console.log(`\nTraffic of "${fullName}"\n${traffic.replace(/^/gm, '  ')}`);
+      traffic = '';
+    },
+  });
+
+  beforeAll(() => {
+    [outer, Supervisor.current, active] = [Supervisor.current, supervisor, true];
+  });
+
+  beforeEach(async () => {
+    const control = current();
+    await control.scheduler.enqueue(() => control.checkpoint('spec'));
+    spec = { control, hook: forgetLeftoverPage(control) };
+    control.scheduler.hooks.add(spec.hook);
+  });
+
+  afterEach(async () => {
+    const errors = await supervisor.collect();
+    if (spec) {
+      const { control, hook } = spec;
+      spec = undefined;
+      control.scheduler.hooks.delete(hook);
+      const attempt = (task: () => Promise<unknown>): Promise<unknown> =>
+        control.scheduler.enqueue(task).catch((error) => errors.push(error));
+      if (strict) await attempt(() => verify(control, strict === true ? {} : strict));
+      await attempt(async () => {
+        ({ text: traffic } = await control.send<{ text: string }>('POST', 'explain'));
+        await control.restore('spec');
+      });
+    }
+    failWith([...errors, ...(await supervisor.collect())]);
+  });
+
+  afterAll(async () => {
+    failWith(await supervisor.collect());
+    [Supervisor.current, active] = [outer, false];
+  });
+}

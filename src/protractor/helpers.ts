@@ -1,0 +1,40 @@
+import type { Backend, Monitoring, MonitoringOptions, RestOptions, RestService } from '../client/api';
+import { createBackend } from '../client/backend';
+import { Control, checkTimeout } from '../client/control';
+import type { HttpBackend } from '../client/http-backend/api';
+import { createRestService } from '../client/rest-service';
+import { Scheduler } from '../client/scheduler';
+
+export const NOT_RUNNING =
+  'flowmock is not running. Wrap the Protractor config in withFlowmock(), and call helpers from specs or onPrepare';
+
+/** Specs import the helpers before there is a server, so the run fills in the address. */
+export const control = new Control(new Scheduler(), NOT_RUNNING);
+
+/**
+ * The mock server of the running browser.
+ * @example backend.mock('GET /api/cart', { json: { items: 2 } });
+ */
+export const backend: Backend = createBackend(control);
+
+/**
+ * ngMockE2E's `$httpBackend`, for the running browser.
+ * @example httpBackend.whenGET('/api/phones').respond([{ name: 'Pixel' }]);
+ */
+export const httpBackend: HttpBackend = backend.httpBackend;
+
+/**
+ * Reads page views from captured requests, or from an outside service.
+ * @example expect(createMonitoring({ request: 'POST /views' }).getMonitoredPageName()).toBe('/home');
+ */
+export function createMonitoring(options: MonitoringOptions): Monitoring {
+  return backend.createMonitoring(options);
+}
+
+/**
+ * Calls any JSON service in its turn on the control flow.
+ * @example restService('http://localhost:8080/admin').post('users', { name: 'Ada' });
+ */
+export function restService(baseUrl: string, { timeout, headers }: Omit<RestOptions, 'driver'> = {}): RestService {
+  return createRestService(baseUrl, control.scheduler, () => checkTimeout(timeout ?? control.timeout), headers);
+}
