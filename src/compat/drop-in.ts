@@ -1,0 +1,42 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Engine } from '../server/engine';
+import type { Exchange } from '../server/exchange';
+import { ARRIVAL, runStages } from '../server/pipeline';
+import { handToHost } from '../server/stages/app';
+import { answerMiss } from '../server/stages/miss';
+import type { Stage } from '../server/stages/stage';
+
+let engine: Engine | undefined;
+
+const passages = new WeakMap<IncomingMessage, { exchange: Exchange; passed: Set<Stage> }>();
+
+/** The old tools keep their state for the whole process, so all drop-ins share one engine. It adds no headers. */
+export function sharedEngine(): Engine {
+  if (!engine) {
+    engine = new Engine({ cors: false, noStore: false, token: process.env.FLOWMOCK_TOKEN || undefined }, true);
+    engine.upstreams.list.length = 0;
+  }
+  return engine;
+}
+
+/**
+ * Runs a drop-in's `routes`, the pipeline's arrival and then its `stages`. A request may pass several drop-ins,
+ * and meets each stage once, so that it is captured and delayed once.
+ */
+export function runDropIn(
+  req: IncomingMessage,
+  res: ServerResponse,
+  next: (() => void) | undefined,
+  { routes = [], stages }: { routes?: Stage[]; stages: Stage[] },
+): void {
+  const earlier = passages.get(req);
+  const exchange = earlier?.exchange ?? sharedEngine().accept(req, res, {});
+  if (!exchange) return;
+  const passed = earlier?.passed ?? new Set<Stage>();
+  const fresh = [...routes, ...ARRIVAL, ...stages].filter((stage) => !passed.has(stage));
+  passages.set(req, { exchange, passed: new Set([...passed, ...fresh]) });
+  exchange.arrival = { next };
+  // The old tools see the URL as the middleware before them left it.
+  if (!exchange.proxied) exchange.rewrite(req.url ?? '/');
+  runStages(exchange, [...fresh, handToHost, answerMiss]);
+}

@@ -1,0 +1,4 @@
+// Stands in for grunt-connect-prism/middleware.
+import { middleware } from '../prism';
+
+export = middleware;

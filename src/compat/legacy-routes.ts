@@ -1,0 +1,39 @@
+import type { Engine } from '../server/engine';
+import type { Exchange } from '../server/exchange';
+import { wait } from '../server/stages/delay';
+import { hold } from '../server/stages/hold';
+import { answerByMode } from '../server/stages/mode';
+import { answerPreflight } from '../server/stages/preflight';
+import type { Stage } from '../server/stages/stage';
+import { applyRule, DEFAULT_RULE } from './delay/rule';
+import { answerMockRoutes } from './mock-routes';
+import { answerPrismApi } from './prism/api';
+import { delayByPrism } from './prism/prism-upstream';
+
+const delays = new WeakMap<Exchange, number>();
+const RULE = { ...DEFAULT_RULE, url: new RegExp(DEFAULT_RULE.url) };
+
+const readDelayRoute: Stage = (exchange) => {
+  const outcome = applyRule(RULE, exchange.url);
+  if (!outcome?.url) return false;
+  delays.set(exchange, outcome.delay);
+  if (exchange.req.url === exchange.url) exchange.req.url = outcome.url;
+  exchange.rewrite(outcome.url);
+  return false;
+};
+
+/** Another host's paths are its own, however they are spelt. */
+const ownHostOnly =
+  (stage: Stage): Stage =>
+  (exchange) =>
+    exchange.host === 'own' && stage(exchange);
+
+/** Adds the old tools' routes to an ordinary server, as stages of its pipeline. */
+export function addLegacyRoutes(engine: Engine): void {
+  const before = new Map<Stage, Stage[]>([
+    [answerPreflight, [answerMockRoutes, answerPrismApi, readDelayRoute].map(ownHostOnly)],
+    [hold, [(exchange) => wait(exchange, delays.get(exchange))]],
+    [answerByMode, [delayByPrism]],
+  ]);
+  engine.stages = engine.stages.flatMap((stage) => [...(before.get(stage) ?? []), stage]);
+}

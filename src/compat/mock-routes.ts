@@ -1,0 +1,58 @@
+import { hash } from 'node:crypto';
+import { mockSchema } from '../protocol/schemas';
+import { InputError, validate } from '../protocol/validate';
+import { createAnswer, NO_BYTES } from '../server/answer';
+import { sendControl } from '../server/control/answer-control';
+import { guardControl } from '../server/control/guard';
+import { controlReplySource } from '../server/control/reply-source';
+import { readControlBody } from '../server/control/route';
+import type { Exchange } from '../server/exchange';
+import { escapeRegExp } from '../server/match/url-pattern';
+import type { Stage } from '../server/stages/stage';
+import { prepareReplies } from '../server/state/prepare-reply';
+import { createRule } from '../server/state/rules';
+
+const HEADER_PREFIX = 'mock-header-';
+
+function methodOf({ capture }: Exchange): string {
+  const method = (capture.header('mock-method') ?? 'GET').toUpperCase();
+  if (!/^[A-Z-]+$/.test(method)) throw new InputError(`mock-method must be an HTTP method, got "${method}"`);
+  return method;
+}
+
+const sourceOf = (method: string, url: string): string => `/mock route for ${method} ${hash('sha1', url).slice(0, 12)}`;
+
+function forget({ scope }: Exchange, source: string): void {
+  for (const mock of scope.rules.mocks.all()) if (mock.source === source) scope.remove('mocks', mock.id);
+}
+
+async function store(exchange: Exchange, method: string, url: string): Promise<void> {
+  const { capture, scope, engine } = exchange;
+  const status = capture.header('mock-response') ?? '200';
+  if (!/^[2-9]\d\d$/.test(status))
+    throw new InputError(`mock-response must be a status from 200 to 999, got "${status}"`);
+  const custom = Object.entries(capture.headers).filter(([name]) => name.startsWith(HEADER_PREFIX));
+  const headers = {
+    'content-type': capture.header('content-type') ?? [],
+    ...Object.fromEntries(custom.map(([name, value]) => [name.slice(HEADER_PREFIX.length), value])),
+  };
+  const response = { status: Number(status), headers, base64: (await readControlBody(exchange)).toString('base64') };
+  // The old tool compares the raw URL, query and all.
+  const request = { method, url: { $regexp: `^${escapeRegExp(url)}$` } };
+  const mock = validate(mockSchema, { request, response, source: sourceOf(method, url) }, 'The mock');
+  const replies = prepareReplies(mock.response, controlReplySource(engine));
+  forget(exchange, sourceOf(method, url));
+  scope.add('mocks', { ...createRule(scope, mock), replies });
+}
+
+/** mock-rest-request's `POST /mock/<url>` and `/reset/<url>`, as ordinary mocks. */
+export const answerMockRoutes: Stage = (exchange) => {
+  const [, route, url = ''] = /^\/(mock|reset)(\/.*|$)/s.exec(exchange.url) ?? [];
+  if (!route || (route === 'mock' && (exchange.capture.method !== 'POST' || !url))) return false;
+  guardControl(exchange);
+  const method = methodOf(exchange);
+  const done = (): true => sendControl(exchange, createAnswer(200, {}, NO_BYTES));
+  if (route === 'mock') return store(exchange, method, url).then(done);
+  forget(exchange, sourceOf(method, url));
+  return done();
+};

@@ -1,0 +1,39 @@
+// Stands in for the connect-prism package.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { answerFromMocks } from '../../server/stages/mocks';
+import { answerByMode } from '../../server/stages/mode';
+import type { Stage } from '../../server/stages/stage';
+import { runDropIn, sharedEngine } from '../drop-in';
+import { answerPrismApi, isPrismRoute, sendPlain } from './api';
+import type { PrismConfig } from './config';
+import { createPrism, managerOf, type PrismManager } from './manager';
+import { delayByPrism } from './prism-upstream';
+
+export type { PrismConfig, PrismEntry } from './config';
+
+let apiRoute: Stage = (exchange) =>
+  isPrismRoute(exchange) && sendPlain(exchange, 404, 'The prism API is off. Call useApi() first.');
+
+export const manager: PrismManager = managerOf(sharedEngine());
+
+/**
+ * Adds a prism. Logs the reason and gives false if the config is not valid.
+ * @example prism.create({ name: 'api', mode: 'mockrecord', context: '/api', host: 'localhost', port: 8090 });
+ */
+export function create(config: PrismConfig): boolean {
+  return createPrism(sharedEngine(), config);
+}
+
+export function middleware(req: IncomingMessage, res: ServerResponse, next?: () => void): void {
+  runDropIn(req, res, next, { routes: [apiRoute], stages: [answerFromMocks, delayByPrism, answerByMode] });
+}
+
+/** Turns on the routes under `/_prism`. */
+export function useApi(): void {
+  apiRoute = answerPrismApi;
+}
+
+/** Prints a line for each request. */
+export function useVerboseLog(on = true): void {
+  sharedEngine().options.log = on;
+}

@@ -1,0 +1,13 @@
+import { join } from 'node:path';
+import type { PrismConfig, PrismRequest } from '../config';
+import { folderOf, namesOf } from '../names';
+
+class MockFilenameGenerator {
+  readonly getMockPath = ({ config }: { config: PrismConfig }, req: PrismRequest): string =>
+    join(folderOf(config), namesOf(config, req)[0]);
+}
+
+/** prism's constructor takes a utils object, which is not needed here. */
+export = MockFilenameGenerator as new (
+  utils?: unknown,
+) => MockFilenameGenerator;

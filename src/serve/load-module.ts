@@ -1,0 +1,45 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, realpathSync } from 'node:fs';
+import { relative, resolve, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { InputError, messageOf } from '../protocol/validate';
+
+const OWN_FOLDER = resolve(__dirname, '..') + sep;
+const PLACE = /(?:^|\(|at (?:async )?)((?:file:\/\/|\/|[a-z]:\\)[^\n()]*?):(\d+)(?::\d+)?\)?$/gim;
+
+const isUsers = (path: string): boolean => !path.includes('node_modules') && !path.startsWith(OWN_FOLDER);
+const placeIn = (text: string): string[] | undefined =>
+  [...text.matchAll(PLACE)].find(([, path = '']) => isUsers(path));
+
+let loads = 0;
+
+/** A CommonJS module and the project's own files that it required. */
+export function filesOf(file: string, found = new Set<string>()): string[] {
+  found.add(file);
+  for (const { filename } of require.cache[realpathSync(file)]?.children ?? []) {
+    if (isUsers(filename) && !found.has(filename) && existsSync(filename)) filesOf(filename, found);
+  }
+  return [...found];
+}
+
+/** The same error, starting with the file and line that caused it. */
+export function located(error: unknown, file: string): InputError {
+  // Node keeps the place of a syntax error in an ES module to itself, but prints it when asked to check the file.
+  const checked =
+    error instanceof SyntaxError ? spawnSync(process.execPath, ['--check', file], { encoding: 'utf8' }).stderr : '';
+  const [, path = file, line] = placeIn(checked) ?? placeIn(String((error as Error)?.stack)) ?? [];
+  const name = relative('.', path.startsWith('file:') ? fileURLToPath(path) : path);
+  return new InputError(`${name}${line ? `:${line}` : ''}: ${messageOf(error)}`);
+}
+
+/** The default export of a user's module, CommonJS or ES, read anew from the disk. */
+export async function loadModule(file: string): Promise<unknown> {
+  try {
+    for (const path of filesOf(file)) delete require.cache[realpathSync(path)];
+    // A loader for TypeScript, such as the one that reads a Protractor config, hooks into `require`.
+    const exported = /\.c?ts$/.test(file) ? require(file) : await import(`${pathToFileURL(file)}?load=${++loads}`);
+    return exported.default?.default ?? exported.default ?? exported;
+  } catch (error) {
+    throw located(error, file);
+  }
+}

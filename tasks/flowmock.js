@@ -1,0 +1,2 @@
+// `grunt.loadNpmTasks('flowmock')` looks in this folder.
+module.exports = require('../dist/compat/grunt/tasks').registerTasks;
