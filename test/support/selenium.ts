@@ -1,0 +1,11 @@
+import { Builder } from 'selenium-webdriver';
+import { ServiceBuilder } from 'selenium-webdriver/chrome';
+import { chromeOptions } from './chrome';
+
+/** A selenium-webdriver 4 session: on the Grid that SELENIUM_REMOTE_URL names, or else local. */
+export function openBrowser(capabilities = {}) {
+  return new Builder()
+    .withCapabilities({ browserName: 'chrome', ...capabilities, 'goog:chromeOptions': chromeOptions })
+    .setChromeService(new ServiceBuilder(process.env.CHROMEDRIVER_PATH))
+    .build();
+}
