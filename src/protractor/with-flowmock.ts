@@ -23,6 +23,8 @@ function wrapRunner(): void {
     const run = config.plugins?.map(({ inline }) => inline).findLast((plugin) => plugin instanceof Run);
     if (!run) return runSpecs.call(this);
     try {
+      // Protractor's old source-map support would undo Node's own, which loaders such as tsx rely on for line numbers.
+      if (process.sourceMapsEnabled) config.skipSourceMapSupport = true;
       const { directConnect } = config;
       completeLocalChrome(config);
       if (config.directConnect !== directConnect) this.loadDriverProvider_(config);

@@ -44,7 +44,8 @@ export async function listen(handler, tls?) {
 export async function upstream(answer?, tls?) {
   const seen = [];
   const server = await listen(async (req, res) => {
-    const bytes = await buffer(req);
+    const bytes = await buffer(req).catch(() => undefined);
+    if (!bytes) return;
     const got = { method: req.method, url: req.url, headers: req.headers, bytes, body: bytes.toString() };
     seen.push(got);
     if (answer) return answer(got, res, seen.length);

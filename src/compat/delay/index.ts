@@ -62,3 +62,6 @@ export function delayRequest(req: IncomingMessage, res: ServerResponse, next: ()
     else setTimeout(proceed, delay);
   }
 }
+
+// For `import utils from`, which worked with the old package.
+export default { defaultRule, getRules, clearRules, setLogger, registerRule, delayRequest };

@@ -37,3 +37,6 @@ export function useApi(): void {
 export function useVerboseLog(on = true): void {
   sharedEngine().options.log = on;
 }
+
+// For `import prism from`, which worked with the old package.
+export default { manager, create, middleware, useApi, useVerboseLog };

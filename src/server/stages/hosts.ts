@@ -9,6 +9,7 @@ export const checkHost: Stage = (exchange) => {
   const { engine, scope, req, capture, arrival } = exchange;
   const refusal = arrival.tunnelOrigin ? undefined : proxyRefusal(engine, scope, req);
   if (refusal) return exchange.send(refusal, 'refused');
+  delete req.headers['proxy-authorization'];
   const url = new URL(capture.origin);
   exchange.host = kindOfHost(engine, scope, url);
   // An API on a fixed localhost port is still the app's own, so plain paths match it.

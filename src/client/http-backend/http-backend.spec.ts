@@ -1,0 +1,43 @@
+// What test/angular-mocks.spec.ts cannot compare, because ngMockE2E gets it wrong or has no such thing.
+import { messageOf, serve } from '../../../test/support/http';
+
+const echoParams = (...args) => [200, args[4]];
+
+describe('httpBackend', () => {
+  it('has optional route parameters, and whole query values', async () => {
+    const { backend, text } = await serve();
+    await backend.httpBackend.whenRoute('GET', '/users/:id?').respond(echoParams);
+    await backend.httpBackend.whenRoute('GET', '/a.b/:x?/c?ignored=1').respond(echoParams);
+    const answers = [await text('/users?q=a=b'), await text('/users/7/'), await text('/a.b/c'), await text('/a.b/1/c')];
+    expect(answers).toEqual(['{"q":"a=b"}', '{"id":"7"}', '{}', '{"x":"1"}']);
+  });
+
+  it('takes global RegExps, bodies that are not JSON and a responder that returns nothing', async () => {
+    const { backend, ask } = await serve();
+    backend.httpBackend.whenPOST(/a/g, { a: 1 }).respond(500);
+    await backend.httpBackend.whenPOST(/a/g).respond(() => {});
+    expect([(await ask('/a', { body: 'x' })).status, (await ask('/a', { body: 'x' })).status]).toEqual([200, 200]);
+  });
+
+  it("leaves a page's own files to the app, even with a catch-all", async () => {
+    const { backend, ask } = await serve();
+    await backend.httpBackend.whenGET().respond('data');
+    const statusFor = async (destination) => (await ask('/a', { headers: { 'sec-fetch-dest': destination } })).status;
+    expect([await statusFor('empty'), await statusFor('document'), await statusFor('script')]).toEqual([200, 404, 404]);
+  });
+
+  it('reports an undefined URL and a definition without a response', async () => {
+    const { backend, text } = await serve();
+    expect(() => backend.httpBackend.whenGET(undefined)).toThrowError(/^Undefined argument `url`/);
+    await backend.httpBackend.whenGET('/a');
+    expect(await text('/a')).toContain('No response defined !');
+    expect(await messageOf(backend.reset())).toContain('No response defined !');
+  });
+
+  it('goes back to the first definition after a reset', async () => {
+    const { backend } = await serve();
+    expect(backend.httpBackend.matchLatestDefinitionEnabled(true).matchLatestDefinitionEnabled()).toBe(true);
+    await backend.reset();
+    expect(backend.httpBackend.matchLatestDefinitionEnabled()).toBe(false);
+  });
+});

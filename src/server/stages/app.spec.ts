@@ -1,0 +1,98 @@
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { tempFolder } from '../../../test/support/clean-up';
+import { serve, upstream } from '../../../test/support/http';
+
+const PAGE = { headers: { accept: 'text/html,*/*' } };
+
+describe('the app as a folder', () => {
+  const files = { 'app/index.html': 'home', 'app/a b.js': 'script', 'app/.env': 'secret', 'outside.txt': 'secret' };
+  const start = () => serve({ app: join(tempFolder(files), 'app') });
+
+  it('serves files, and index.html for pages', async () => {
+    const { text, backend } = await start();
+    expect([
+      await text('/'),
+      await text('/a%20b.js?v=1'),
+      await text('/users/a.b', PAGE),
+      await text('/wizard'),
+    ]).toEqual([...['home', 'script', 'home', 'home']]);
+    await backend.lastRequest().until((r) => r.answeredBy === 'app' && r.status === 200);
+  });
+
+  it('answers API calls, scripts and writes with a 404, never with index.html', async () => {
+    const { ask } = await start();
+    const asked = [
+      ask('/api/x', PAGE),
+      ask('/gone.js'),
+      ask('/x', { body: '1' }),
+      ask('/x', { headers: { 'sec-fetch-dest': 'empty' } }),
+    ];
+    expect((await Promise.all(asked)).map(({ status }) => status)).toEqual([404, 404, 404, 404]);
+  });
+
+  it('serves nothing hidden or outside', async () => {
+    const { text } = await start();
+    for (const path of ['/.env', '/../outside.txt', '/%2e%2e/outside.txt', '/..%2foutside.txt', '/%00', '/%']) {
+      expect(await text(path)).not.toContain('secret');
+    }
+  });
+});
+
+describe('the app as a dev server', () => {
+  it('gets what is outside the context', async () => {
+    const { ask, text } = await serve({ app: (await upstream((got, res) => res.end(`dev ${got.url}`))).url });
+    expect(await text('/main.js')).toBe('dev /main.js');
+    expect((await ask('/api/x')).status).toBe(404);
+  });
+
+  it("has the switch's script put first in its pages, and in nothing else", async () => {
+    const dev = await upstream(({ url, headers }, res) => {
+      res.setHeader('content-type', url === '/' ? 'text/html' : 'text/plain');
+      if (headers['accept-encoding']) res.setHeader('content-encoding', 'gzip').end(gzipSync('packed'));
+      else res.end('<head lang="é"><script></script>');
+    });
+    const { text } = await serve({ app: dev.url, switch: 'fake' });
+    const headers = { ...PAGE.headers, 'accept-encoding': 'gzip' };
+    expect(await text('/', { headers })).toBe(
+      '<head lang="é"><script src="/__flowmock/switch.js" data-word="fake"></script><script></script>',
+    );
+    expect(await text('/a.txt', PAGE)).toBe('<head lang="é"><script></script>');
+  });
+});
+
+describe('CORS', () => {
+  const origin = 'http://localhost:4200';
+  const preflight = {
+    method: 'OPTIONS',
+    headers: { origin, 'access-control-request-method': 'PUT', 'access-control-request-headers': 'x-a' },
+  };
+
+  it('answers preflights without capturing them, and exposes headers, also on misses', async () => {
+    const { backend, ask } = await serve();
+    await backend.mock('/api/a', { headers: { 'X-Pagination': '1' } });
+    const allowed = { 'access-control-allow-origin': origin, 'access-control-allow-credentials': 'true' };
+    expect((await ask('/api/a', preflight)).headers).toEqual(
+      jasmine.objectContaining({ ...allowed, 'access-control-allow-headers': 'x-a' }),
+    );
+    expect((await ask('/api/a', { headers: { origin } })).headers['access-control-expose-headers']).toContain(
+      'x-pagination',
+    );
+    expect((await ask('/api/miss', { headers: { origin } })).headers).toEqual(jasmine.objectContaining(allowed));
+    expect(await backend.requestCount()).toBe(2);
+  });
+
+  it('leaves out origins that are not listed', async () => {
+    const { ask } = await serve({ cors: ['https://app.example.test'] });
+    const allowed = async (from) =>
+      (await ask('/a', { headers: { origin: from } })).headers['access-control-allow-origin'];
+    expect(await allowed('https://app.example.test')).toBe('https://app.example.test');
+    expect([await allowed('http://localhost.example.test'), await allowed('null')]).toEqual([undefined, undefined]);
+  });
+
+  it('lets a mock for OPTIONS refuse the preflight', async () => {
+    const { backend, ask } = await serve();
+    await backend.mock('OPTIONS /api/a', { status: 403 });
+    expect((await ask('/api/a', preflight)).status).toBe(403);
+  });
+});

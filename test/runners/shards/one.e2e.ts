@@ -1,0 +1,3 @@
+import { describeShard } from './shard';
+
+describeShard('one', 2);
