@@ -18,7 +18,7 @@ export function start(command, args, { env, ...options } = {}) {
     });
   }
   const ended = once(child, 'close').then(([code]) => ({ code, output }));
-  afterSpec(() => child.kill('SIGKILL'));
+  afterSpec(() => child.kill() && ended);
   const waitFor = (pattern) =>
     eventually(() => {
       if (!pattern.test(output) && child.exitCode !== null) throw new Error(`The process ended:\n${output}`);

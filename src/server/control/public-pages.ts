@@ -5,7 +5,7 @@ import { SCOPE_COOKIE } from '../../protocol/wire';
 import { type Answer, createAnswer } from '../answer';
 import type { Exchange } from '../exchange';
 
-const FILES = /^(switch\.js|inspector\/[a-z-]+\.(html|css|js))$/;
+const FILES = /^(switch\.js|inspector\/[a-z-]+\.(html|css|mjs))$/;
 const POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'";
 

@@ -62,12 +62,12 @@ function detail({ scope, engine, id }: Call): Answer {
   return json({ ...capture.toWire(), thirdParty: capture.thirdParty, response });
 }
 
-/** A line for each request that changed after a version, for the inspector. Waits until there is one. */
+/** A line for each request that changed after a version, for the inspector. Waits a second for one. */
 async function changes({ scope: { log }, exchange }: Call): Promise<Answer> {
   const after = Number(exchange.capture.query.after ?? -1);
   const question = new Query(log, { select: 'all' });
-  await new Promise<void>((resolve) => question.whenChanged({ after, timeout: 20_000 }, exchange, resolve));
-  const cleared = log.clearedAt > after;
+  await new Promise<void>((resolve) => question.whenChanged({ after, timeout: 1000 }, exchange, resolve));
+  const cleared = log.clearedAt > after || after > log.version;
   const changed = log.since().filter((capture) => cleared || capture.version > after);
   const requests = changed
     .slice(-500)

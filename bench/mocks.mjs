@@ -1,0 +1,99 @@
+// flowmock, bare node:http and the peers, all serving the same mocks.
+import { join } from 'node:path';
+import {
+  bare,
+  bodyOf,
+  flowmock,
+  here,
+  mocksFile,
+  pathOf,
+  printTable,
+  rates,
+  ratio,
+  scratch,
+  start,
+  startTimes,
+  writeJson,
+} from './harness.mjs';
+
+const ids = (count) => Array.from({ length: count }, (_, id) => id);
+
+const SERVERS = {
+  'bare node:http': bare,
+  flowmock: (count) => flowmock('--mocks', mocksFile(count)),
+  WireMock(count) {
+    const headers = { 'Content-Type': 'application/json' };
+    const mappings = ids(count).map((id) => ({
+      request: { method: 'GET', url: pathOf(id) },
+      response: { headers, body: JSON.stringify(bodyOf(id)) },
+    }));
+    writeJson(`wiremock-${count}/mappings/all.json`, { mappings });
+    const jar = here('node_modules/wiremock/build/wiremock-standalone-3.13.2.jar');
+    return (port) => [
+      'java',
+      '-jar',
+      jar,
+      '--port',
+      port,
+      '--bind-address',
+      '127.0.0.1',
+      '--root-dir',
+      join(scratch, `wiremock-${count}`),
+    ];
+  },
+  'ng-apimock'(count) {
+    for (const id of ids(count)) {
+      const mock = {
+        name: `mock${id}`,
+        request: { method: 'GET', url: `^${pathOf(id)}$` },
+        responses: { ok: { default: true, data: bodyOf(id) } },
+      };
+      writeJson(`apimock-${count}/${id}.mock.json`, mock);
+    }
+    return (port) => [process.execPath, here('servers/ng-apimock.cjs'), port, join(scratch, `apimock-${count}`)];
+  },
+  mockttp(count) {
+    const file = mocksFile(count);
+    return (port) => [process.execPath, here('servers/mockttp.cjs'), port, file];
+  },
+};
+
+async function underLoad(count, names) {
+  const path = pathOf(count / 2);
+  const servers = [];
+  for (const name of names)
+    servers.push({ ...(await start(SERVERS[name](count), path)), warmUp: name === 'WireMock' ? 15 : 3 });
+  const result = { rates: await rates(servers, path), memory: servers.map((server) => server.memory()) };
+  await Promise.all(servers.map((server) => server.stop()));
+  return result;
+}
+
+export async function mocks() {
+  const names = Object.keys(SERVERS);
+  const [few, many, most] = [
+    await underLoad(10, names),
+    await underLoad(1000, names),
+    await underLoad(10_000, names.slice(0, 2)),
+  ];
+  const starts = await startTimes(
+    names.map((name) => SERVERS[name](10)),
+    pathOf(5),
+  );
+  const row = (title, values, sign, target) => [
+    title,
+    ...names.map((_, index) => values[index] ?? ''),
+    ratio(values[1], values[0], 'bare', sign, target),
+  ];
+  const first = row('requests/s, 10 mocks', few.rates, '≥', 0.7);
+  first.push(`${first.pop()}; ${ratio(few.rates[1], Math.max(...few.rates.slice(2)), 'the best peer', '≥', 3)}`);
+  printTable(
+    ['', ...names, 'flowmock is'],
+    [
+      first,
+      row('requests/s, 1,000 mocks', many.rates, '≥', 0.7),
+      row('requests/s, 10,000 mocks', most.rates, '≥', 0.7),
+      row('start to first answer, ms', starts, '≤', 2),
+      row('memory after the load, MB', few.memory, '≤', 2.5),
+    ],
+  );
+}
