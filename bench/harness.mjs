@@ -8,6 +8,8 @@ import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
+const RUN_SECONDS = 4;
+
 const children = new Set();
 
 export const here = (path) => join(import.meta.dirname, path);
@@ -96,8 +98,10 @@ export async function startTimes(commands, path, rounds = 7) {
   return times.map(median);
 }
 
-export async function wrk(url, seconds) {
-  const { stdout } = await promisify(execFile)('wrk', ['-t1', '-c16', `-d${seconds}s`, url]);
+/** With `spread`, the requests go round that many paths instead of to the URL's own. */
+export async function wrk(url, seconds, spread) {
+  const script = spread ? ['-s', here('spread.lua'), url, '--', String(spread)] : [url];
+  const { stdout } = await promisify(execFile)('wrk', ['-t1', '-c16', `-d${seconds}s`, ...script]);
   if (/Non-2xx/.test(stdout)) throw new Error(`${url} gave errors under load:\n${stdout}`);
   return {
     rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]),
@@ -105,12 +109,14 @@ export async function wrk(url, seconds) {
   };
 }
 
-/** Requests a second for each server: warmed up, then the median of three runs taken in turns. */
+/** Requests a second for each server: the median of three runs. They take turns by the second, to share any noise. */
 export async function rates(servers, path) {
-  const runs = servers.map(() => []);
-  for (const { url, warmUp = 3 } of servers) await wrk(url + path, warmUp);
-  for (let round = 0; round < 3; round++) {
-    for (const [index, { url }] of servers.entries()) runs[index].push((await wrk(url + path, 4)).rate);
+  const runs = servers.map(() => [0, 0, 0]);
+  for (const { url, warmUp = 3, spread } of servers) await wrk(url + path, warmUp, spread);
+  for (let second = 0; second < 3 * RUN_SECONDS; second++) {
+    for (const [index, { url, spread }] of servers.entries()) {
+      runs[index][Math.floor(second / RUN_SECONDS)] += (await wrk(url + path, 1, spread)).rate / RUN_SECONDS;
+    }
   }
   return runs.map(median);
 }

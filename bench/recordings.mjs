@@ -30,6 +30,7 @@ export async function recordings() {
   const servers = [];
   for (const command of [ours('mock', 1000), prism('mock'), ours('mock', 10_000), ours('proxy', 1000), prism('proxy')])
     servers.push(await start(command, PATH));
+  for (const [index, server] of servers.entries()) server.spread = index === 2 ? 10_000 : 1000;
   const [replay, prismReplay, largeReplay, proxy, prismProxy] = await rates(servers, PATH);
   await Promise.all([backend, ...servers].map((server) => server.stop()));
   const [smallStart, largeStart] = await startTimes([ours('mock', 1000), ours('mock', 10_000)], PATH);

@@ -11,7 +11,7 @@ import { createLive } from './live';
 import { monitoringFor } from './monitoring';
 import { createRestService } from './rest-service';
 import { command, delay, eventStream, hold, mock } from './rules';
-import { Scheduler, withMembers } from './scheduler';
+import { Scheduler } from './scheduler';
 import { failureText, readUntil, readValue } from './source';
 import { functionFailures, throwIfAny, verify } from './verify';
 
@@ -44,7 +44,8 @@ function createScope(parent: Control): Ready<Backend> {
   control.timeout = parent.timeout;
   const backend = createBackend(control);
   controls.set(created, control);
-  return withMembers(created, backend);
+  // By descriptors, because `url` can be read only once the scope exists.
+  return Object.defineProperties(created, Object.getOwnPropertyDescriptors(backend)) as Ready<Backend>;
 }
 
 function expectNoRequest(control: Control, match: Match, options: Since & { within?: number } = {}): Promise<void> {

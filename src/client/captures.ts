@@ -5,7 +5,7 @@ import type { WireFilter, WireQuery, WireQueryResult } from '../protocol/wire';
 import type { Marker, Ready, Since } from './api';
 import type { Control } from './control';
 import { decodeRequest, encodeMatch } from './encode';
-import { prepared, runOutside, withMembers } from './scheduler';
+import { prepared, runOutside } from './scheduler';
 import type { Reading, Source, Wait } from './source';
 
 type Select = WireQuery['select'];
@@ -26,7 +26,7 @@ export function mark(control: Control): Ready<Marker> {
     return marker;
   });
   markers.set(marker, position).set(queued, position);
-  return withMembers(queued, marker);
+  return Object.assign(queued, marker);
 }
 
 function secretsIn(value: unknown, name = ''): string[] {

@@ -2,7 +2,7 @@ import { waitSchema } from '../protocol/schemas';
 import { validate } from '../protocol/validate';
 import { CONTROL_PATH } from '../protocol/wire';
 import { Functions } from './functions';
-import { exchange, type HttpCall, patienceFor, SERVER } from './http';
+import { type HttpCall, patienceFor, SERVER, sendHttp } from './http';
 import type { Scheduler } from './scheduler';
 
 export const DEFAULT_TIMEOUT = 5000;
@@ -53,7 +53,7 @@ export class Control {
 
   /** `wait` is how long the server may keep the answer back on purpose. */
   async send<Result>(method: string, route: string, body?: unknown, wait?: number): Promise<Result> {
-    const { status, text } = await exchange(this.callFor(method, route, body, wait), SERVER);
+    const { status, text } = await sendHttp(this.callFor(method, route, body, wait), SERVER);
     return this.read(status, text);
   }
 

@@ -1,4 +1,4 @@
-import { Agent, type Dispatcher } from 'undici';
+import { Agent } from 'undici';
 import { redactUrl } from '../protocol/secrets';
 import { messageOf } from '../protocol/validate';
 
@@ -30,15 +30,25 @@ export function patienceFor(timeout: number, wait = 0): number {
 }
 
 /** Sends a request. A network failure names the `server` and the cause. */
-export async function exchange(call: HttpCall, server: string): Promise<{ status: number; text: string }> {
-  const { patience, ...request } = call;
-  try {
-    const options: Dispatcher.RequestOptions = { ...request, headersTimeout: patience, bodyTimeout: patience };
-    const { statusCode, body } = await agent.request(options);
-    return { status: statusCode, text: await body.text() };
-  } catch (error) {
-    throw networkError(error, call, server);
-  }
+export function sendHttp(call: HttpCall, server: string): Promise<{ status: number; text: string }> {
+  const { method, origin, path, headers, body, patience } = call;
+  const chunks: Buffer[] = [];
+  let status = 0;
+  // `dispatch` spares the stream that `request` would make for each short answer.
+  return new Promise((resolve, reject) => {
+    agent.dispatch(
+      { method, origin, path, headers, body, headersTimeout: patience, bodyTimeout: patience },
+      {
+        onRequestStart: () => {},
+        onResponseStart: (_controller, statusCode) => {
+          status = statusCode;
+        },
+        onResponseData: (_controller, chunk) => void chunks.push(chunk),
+        onResponseEnd: () => resolve({ status, text: Buffer.concat(chunks).toString() }),
+        onResponseError: (_controller, error) => reject(networkError(error, call, server)),
+      },
+    );
+  });
 }
 
 export function networkError(error: unknown, { origin, patience }: HttpCall, server: string): Error {

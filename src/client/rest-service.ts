@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { redactUrl } from '../protocol/secrets';
 import type { RestOptions, RestService } from './api';
 import { checkTimeout, DEFAULT_TIMEOUT } from './control';
-import { exchange, parseBaseUrl, patienceFor } from './http';
+import { parseBaseUrl, patienceFor, sendHttp } from './http';
 import { createLive } from './live';
 import { prepared, Scheduler } from './scheduler';
 import type { Source } from './source';
@@ -49,7 +49,7 @@ export function createRestService(
       ...headers,
     };
     const call = { method, origin, path: pathname + search, headers: all, body, patience: patienceFor(timeout()) };
-    const { status, text } = await exchange(call, 'The service');
+    const { status, text } = await sendHttp(call, 'The service');
     if (status >= 400) throw new StatusError(`${method} ${redactUrl(href)}`, status, parseBody(text), text);
     return parseBody(text) as Body;
   };

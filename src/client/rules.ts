@@ -9,7 +9,7 @@ import type { Control } from './control';
 import { encodeMatch, encodeReply } from './encode';
 import type { UserFunction } from './functions';
 import { createLive } from './live';
-import { prepared, withMembers } from './scheduler';
+import { prepared } from './scheduler';
 import { readValue } from './source';
 
 /** A match function with the parts that only `$httpBackend` sets. */
@@ -60,7 +60,7 @@ function declare<Members extends object>(control: Control, declaration: Declarat
     ({ id } = await control.send<{ id: number }>('POST', route, { ...rule, ...more }));
     return members;
   };
-  return withMembers(control.scheduler.run(route, task, site), members);
+  return Object.assign(control.scheduler.run(route, task, site), members);
 }
 
 /** Queues one control call whose route or body is known only by then. */

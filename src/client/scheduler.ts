@@ -87,11 +87,3 @@ export function prepared<Value>(prepare: () => Value): () => Value {
     };
   }
 }
-
-/** A promise that also has the members of what it resolves to, so that a spec can use it with or without `await`. */
-export function withMembers<Members extends object>(
-  promise: Promise<Members>,
-  members: Members,
-): Promise<Members> & Members {
-  return Object.defineProperties(promise, Object.getOwnPropertyDescriptors(members)) as Promise<Members> & Members;
-}

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { checkOptions } from '../server/check-options';
 import { Engine } from '../server/engine';
 import type { Exchange } from '../server/exchange';
 import { ARRIVAL, runStages } from '../server/pipeline';
@@ -13,7 +14,9 @@ const passages = new WeakMap<IncomingMessage, { exchange: Exchange; passed: Set<
 /** The old tools keep their state for the whole process, so all drop-ins share one engine. It adds no headers. */
 export function sharedEngine(): Engine {
   if (!engine) {
-    engine = new Engine({ cors: false, noStore: false, token: process.env.FLOWMOCK_TOKEN || undefined }, true);
+    const { FLOWMOCK_TOKEN: token, FLOWMOCK_ALLOWED_HOSTS: hosts } = process.env;
+    const guards = { token: token || undefined, allowedHosts: hosts ? hosts.split(/\s*,\s*/) : undefined };
+    engine = new Engine(checkOptions({ cors: false, noStore: false, ...guards }), true);
     engine.upstreams.list.length = 0;
   }
   return engine;

@@ -36,7 +36,7 @@ export function readMocksFile(engine: Engine, file: string): LoadedMocks {
     document.locating(() => {
       const replies = prepareReplies(mock.response, { document, path: [...path, 'response'], findFile, noStore });
       if (replies.some(({ call }) => call !== undefined)) throw new InputError('call cannot be used in a file');
-      scope.add('mocks', { ...createRule(scope, { source: document.placeOf(path), ...mock }), replies });
+      scope.add('mocks', { ...createRule(scope, mock), replies, source: { toString: () => document.placeOf(path) } });
     }, path);
   });
   for (const delay of delays) scope.add('delays', { ...createRule(scope, delay), delay: delay.delay });

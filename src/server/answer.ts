@@ -8,6 +8,8 @@ export interface Answer {
   body: Buffer;
 }
 
+const FRAMING = ['content-length', 'transfer-encoding', 'trailer'];
+
 export const JSON_TYPE = 'application/json; charset=utf-8';
 export const TEXT_TYPE = 'text/plain; charset=utf-8';
 export const NO_BYTES = Buffer.alloc(0);
@@ -21,9 +23,11 @@ export function lowerCaseHeaders(headers: Record<string, string | number | strin
 
 /** Makes the framing headers true of the body, whatever they said. */
 export function createAnswer(status: number, given: HeaderMap, body: Buffer, statusText?: string): Answer {
-  const { 'transfer-encoding': _encoding, 'content-length': _length, trailer: _trailer, ...headers } = given;
+  const headers: HeaderMap = {};
+  for (const name of Object.keys(given)) if (!FRAMING.includes(name)) headers[name] = given[name] as string | string[];
   if (status === 204 || status === 304) return { status, statusText, headers, body: NO_BYTES };
-  return { status, statusText, headers: { ...headers, 'content-length': String(body.length) }, body };
+  headers['content-length'] = String(body.length);
+  return { status, statusText, headers, body };
 }
 
 export function textAnswer(status: number, text: string, headers?: HeaderMap): Answer {

@@ -1,9 +1,9 @@
 import { InputError, messageOf } from '../protocol/validate';
 import { textAnswer } from './answer';
-import { answerControl } from './control/answer-control';
 import type { Exchange } from './exchange';
 import { answerFromApp } from './stages/app';
 import { capture } from './stages/capture';
+import { answerControl } from './stages/control';
 import { delay } from './stages/delay';
 import { hold } from './stages/hold';
 import { checkHost, refuseHost } from './stages/hosts';

@@ -20,7 +20,7 @@ export function holdsToken(header: string | undefined, token: string): boolean {
 
 /** A foreign name that resolves to this server is how a page would make itself same-origin with it. */
 export function isOwnName(name: string, { host, browserUrl, allowedHosts = [], token }: ServerOptions): boolean {
-  if (isLoopback(name) || name === host?.toLowerCase() || name === machineName().toLowerCase()) return true;
+  if (isLoopback(name) || [host, machineName(), '0.0.0.0', '[::]'].some((own) => own?.toLowerCase() === name)) return true;
   if (token && isIP(name.replace(/[[\]]/g, ''))) return true;
   if (browserUrl && new URL(browserUrl).hostname === name) return true;
   return allowedHosts.some((allowed) => hostFits(allowed.replace(/:\d+$/, ''), new URL(`http://${name}`)));
@@ -36,7 +36,7 @@ export function guardControl({ req, capture, proxied, engine: { options } }: Exc
   if (proxied || via?.includes('flowmock') || (!options.token && (via || forwarded || forwardedFor))) {
     throw refusal('requests that come through a proxy');
   }
-  const { hostname } = new URL(capture.origin);
+  const hostname = capture.origin.replace(/^\w+:\/\/|:\d+$/g, '');
   if (!isOwnName(hostname, options)) throw refusal(`the host name ${hostname}. If it is yours, add it to allowedHosts`);
   const isOwnPage =
     (origin ?? capture.origin) === capture.origin && (!referer || referer.startsWith(`${capture.origin}/`));

@@ -1,6 +1,6 @@
 import type * as v from 'valibot';
 import { InputError, validate } from '../../protocol/validate';
-import { type Answer, createAnswer, JSON_TYPE } from '../answer';
+import { type Answer, JSON_TYPE } from '../answer';
 import type { Engine } from '../engine';
 import type { Exchange } from '../exchange';
 import { JsonDocument } from '../json/json-document';
@@ -26,8 +26,12 @@ export type Route = (call: Call) => Answer | undefined | Promise<Answer | undefi
 export type Routes = Record<string, Route>;
 
 export function json(value: unknown, status = 200): Answer {
-  const headers = { 'content-type': JSON_TYPE, 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
-  return createAnswer(status, headers, Buffer.from(JSON.stringify(value)));
+  const body = Buffer.from(JSON.stringify(value));
+  return {
+    status,
+    headers: { 'content-type': JSON_TYPE, 'cache-control': 'no-store', 'content-length': String(body.length) },
+    body,
+  };
 }
 
 export const DONE = json({});

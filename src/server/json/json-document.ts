@@ -3,6 +3,11 @@ import { InputError, messageOf } from '../../protocol/validate';
 import { compactJson, type JsonPath, jsonc, parseTree } from './json-text';
 import { readTextFile } from './text-file';
 
+function printsAs(value: unknown, text: string): boolean {
+  const printed = JSON.stringify(value);
+  return printed === text || printed === compactJson(text);
+}
+
 /** Parsed JSON that still knows its text: how a value was spelt, and on which line it stands. */
 export class JsonDocument {
   readonly value: unknown;
@@ -37,7 +42,8 @@ export class JsonDocument {
 
   /** The value at `path` on one line, with its numbers as they are written. */
   compactAt(path: JsonPath): string {
-    this.plain ??= JSON.stringify(this.value) === this.text;
+    // Most text prints again as it was written, and then needs no second parse.
+    this.plain ??= printsAs(this.value, this.text);
     if (!this.plain) return compactJson(this.textAt(path));
     return JSON.stringify(path.reduce((value, key) => (value as Record<string, unknown>)[key], this.value));
   }

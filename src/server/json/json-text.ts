@@ -15,7 +15,7 @@ function tokensOf(text: string): string[] {
 }
 
 export function compactJson(text: string): string {
-  return tokensOf(text).join('');
+  return text.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, '$1');
 }
 
 /** Lays the text out with two spaces a level, as if it stood at `depth`. */

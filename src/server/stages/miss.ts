@@ -1,9 +1,10 @@
 import { textAnswer } from '../answer';
 import type { Exchange } from '../exchange';
-import { explainMiss, type RecordingHints } from '../explain/explain-miss';
+import type * as Explain from '../explain/explain-miss';
 import type { Stage } from './stage';
 
-export function sendMiss(exchange: Exchange, recordings?: RecordingHints): true {
+export function sendMiss(exchange: Exchange, recordings?: Explain.RecordingHints): true {
+  const { explainMiss }: typeof Explain = require('../explain/explain-miss');
   const { capture, scope } = exchange;
   capture.body.requireWithinLimits();
   capture.explanation = explainMiss(exchange, recordings);

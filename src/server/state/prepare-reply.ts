@@ -37,8 +37,10 @@ function contentOf(reply: WireReply, { document, path, findFile }: ReplySource):
 export function prepareReply(reply: WireReply, source: ReplySource): PreparedReply {
   const { status = 200, statusText, delay, fault, throttle, times, passThrough, call } = reply;
   const [body, type] = contentOf(reply, source);
-  const defaults = lowerCaseHeaders({ 'content-type': type, 'cache-control': source.noStore ? 'no-store' : undefined });
-  const answer = createAnswer(status, { ...defaults, ...lowerCaseHeaders(reply.headers) }, body, statusText);
+  const headers = reply.headers ? lowerCaseHeaders(reply.headers) : {};
+  if (type) headers['content-type'] ??= type;
+  if (source.noStore) headers['cache-control'] ??= 'no-store';
+  const answer = createAnswer(status, headers, body, statusText);
   return { answer, delay, fault, throttle, times, passThrough, call };
 }
 

@@ -6,7 +6,9 @@ import type { Channel } from './channel';
 import type { PreparedReply } from './prepare-reply';
 import type { Scope } from './scope';
 
-export interface Rule extends Pick<WireRule, 'source' | 'matchCall'> {
+export interface Rule extends Pick<WireRule, 'matchCall'> {
+  /** Where it was declared. A file works that out only when a report asks. */
+  readonly source?: { toString(): string };
   readonly id: number;
   readonly matcher: Matcher;
   readonly owner: Scope;
