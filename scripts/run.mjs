@@ -37,6 +37,7 @@ const STEPS = {
   },
   browser() {
     requireBrowser();
+    requireTool('curl', 'curl');
     jasmine('test/*.spec.ts');
   },
   grid() {

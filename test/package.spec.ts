@@ -1,7 +1,7 @@
 // Installs the package as users do, and runs the README's first example from it.
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromeOptions } from './support/chrome';
+import { chromeFlags } from './support/chrome';
 import { tempFolder, writeFiles } from './support/clean-up';
 import { examplesIn } from './support/examples';
 import { expectSuccess, ROOT, runNode, start } from './support/processes';
@@ -81,7 +81,7 @@ for (const [source, make] of Object.entries(SOURCES)) {
 
       it("runs the README's example", async () => {
         const protractor = join(ROOT, 'node_modules/protractor/bin/protractor');
-        const args = ['--require', require.resolve('tsx/cjs'), protractor, 'protractor.conf.ts', ...offlineFlags()];
+        const args = ['--require', require.resolve('tsx/cjs'), protractor, 'protractor.conf.ts', ...chromeFlags];
         expectSuccess(await runNode(args, { cwd }));
       });
 
@@ -105,12 +105,4 @@ for (const [source, make] of Object.entries(SOURCES)) {
       });
     });
   });
-}
-
-function offlineFlags() {
-  const { binary, args } = chromeOptions;
-  return [
-    `--capabilities.chromeOptions.binary=${binary}`,
-    ...args.map((arg) => `--capabilities.chromeOptions.args=${arg}`),
-  ];
 }

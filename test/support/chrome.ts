@@ -14,3 +14,9 @@ export const chromeOptions = {
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
   ],
 };
+
+/** The same, for Protractor's command line. */
+export const chromeFlags = [
+  `--capabilities.chromeOptions.binary=${chromeOptions.binary}`,
+  ...chromeOptions.args.map((arg) => `--capabilities.chromeOptions.args=${arg}`),
+];

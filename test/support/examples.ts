@@ -1,7 +1,17 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 
-/** The code blocks of a page that are whole files: those whose first line is a comment with a file name. */
-export function examplesIn(page) {
-  const blocks = readFileSync(page, 'utf8').matchAll(/^```\w+\n\/\/ ([\w./-]+\.\w+)\n(.*?)^```/gms);
-  return Object.fromEntries([...blocks].map(([, name, code]) => [name, code]));
+export const PAGES = [
+  'README.md',
+  ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
+];
+
+/** A page's code blocks. A whole file has its name after the language, or in a comment on its first line. */
+export function blocksIn(page) {
+  const blocks = readFileSync(page, 'utf8').matchAll(/^```(\w+) ?(\S*)\n(?:\/\/ (\S+)\n)?(.*?)^```/gms);
+  return [...blocks].map(([, language, label, name = label, code]) => ({ page, language, name, code }));
+}
+
+export function examplesIn(...pages) {
+  const files = pages.flatMap(blocksIn).filter(({ name }) => name.includes('.'));
+  return Object.fromEntries(files.map(({ name, code }) => [name, code]));
 }

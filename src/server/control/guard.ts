@@ -20,7 +20,8 @@ export function holdsToken(header: string | undefined, token: string): boolean {
 
 /** A foreign name that resolves to this server is how a page would make itself same-origin with it. */
 export function isOwnName(name: string, { host, browserUrl, allowedHosts = [], token }: ServerOptions): boolean {
-  if (isLoopback(name) || [host, machineName(), '0.0.0.0', '[::]'].some((own) => own?.toLowerCase() === name)) return true;
+  if (isLoopback(name) || [host, machineName(), '0.0.0.0', '[::]'].some((own) => own?.toLowerCase() === name))
+    return true;
   if (token && isIP(name.replace(/[[\]]/g, ''))) return true;
   if (browserUrl && new URL(browserUrl).hostname === name) return true;
   return allowedHosts.some((allowed) => hostFits(allowed.replace(/:\d+$/, ''), new URL(`http://${name}`)));
