@@ -96,8 +96,8 @@ for (const [source, make] of Object.entries(SOURCES)) {
           '--strict',
           '--target',
           'es2018',
-          '--moduleResolution',
-          'node',
+          '--module',
+          'commonjs',
           '--types',
           'node-16,jasmine-3',
         ];

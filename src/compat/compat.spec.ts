@@ -5,7 +5,7 @@ import delay from 'flowmock/delay';
 import mockRestRequest from 'flowmock/mock-rest-request';
 import { afterSpec, tempFolder } from '../../test/support/clean-up';
 import { examplesIn } from '../../test/support/examples';
-import { clientOf, listen, serve, upstream } from '../../test/support/http';
+import { clientOf, deadUrl, listen, serve, upstream } from '../../test/support/http';
 import { ROOT, startNode } from '../../test/support/processes';
 
 async function chain(...handlers) {
@@ -134,7 +134,7 @@ describe('under Grunt', () => {
     const real = await upstream();
     const gruntfile = examplesIn('docs/migrate-connect-prism.md')
       ['Gruntfile.js'].replace('8090', real.port)
-      .replace('9000', '0');
+      .replace('9000', new URL(await deadUrl()).port);
     const { waitFor, cwd, output } = grunt(gruntfile, [
       'configureDelayRules',
       'prism:api:record',

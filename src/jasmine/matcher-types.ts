@@ -7,7 +7,7 @@ declare global {
   namespace jasmine {
     interface Matchers<T> {
       toBe(expected: ValueOf<T> | PromiseLike<ValueOf<T>>): Promise<void>;
-      toEqual(expected: T extends Live<unknown> ? unknown : never): Promise<void>;
+      toEqual(expected: [ValueOf<T>] extends [never] ? never : unknown): Promise<void>;
     }
   }
 }

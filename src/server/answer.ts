@@ -12,7 +12,7 @@ const FRAMING = ['content-length', 'transfer-encoding', 'trailer'];
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
 export const TEXT_TYPE = 'text/plain; charset=utf-8';
-export const NO_BYTES = Buffer.alloc(0);
+export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 export function lowerCaseHeaders(headers: Record<string, string | number | string[] | undefined> = {}): HeaderMap {
   const entries = Object.entries(headers).filter(([, value]) => value !== undefined);

@@ -55,6 +55,15 @@ export interface PrismEntry {
   server: ProxyServer;
 }
 
+export interface PrismManager {
+  prisms(): PrismEntry[];
+  get(url: string): PrismEntry | undefined;
+  getByName(name: string): PrismEntry | undefined;
+  add(entry: PrismEntry): void;
+  remove(entry: PrismEntry): void;
+  reset(): void;
+}
+
 /** Writes into the caller's object, as prism does. */
 export function fillDefaults(config: PrismConfig): void {
   const defaults = {

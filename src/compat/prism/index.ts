@@ -5,8 +5,8 @@ import { answerByMode } from '../../server/stages/mode';
 import type { Stage } from '../../server/stages/stage';
 import { runDropIn, sharedEngine } from '../drop-in';
 import { answerPrismApi, isPrismRoute, sendPlain } from './api';
-import type { PrismConfig } from './config';
-import { createPrism, managerOf, type PrismManager } from './manager';
+import type { PrismConfig, PrismManager } from './config';
+import { createPrism, managerOf } from './manager';
 import { delayByPrism } from './prism-upstream';
 
 export type { PrismConfig, PrismEntry } from './config';

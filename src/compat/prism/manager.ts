@@ -3,20 +3,11 @@ import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { isObject } from '../../protocol/validate';
 import type { Engine } from '../../server/engine';
-import { faultOf, fillDefaults, type PrismConfig, type PrismEntry } from './config';
+import { faultOf, fillDefaults, type PrismConfig, type PrismManager } from './config';
 import { absoluteFolderOf } from './names';
 import { PrismUpstream } from './prism-upstream';
 
 const PROXY_OPTIONS = ['target', 'changeOrigin', 'secure', 'xfwd', 'prependPath', 'auth', 'headers', 'proxyTimeout'];
-
-export interface PrismManager {
-  prisms(): PrismEntry[];
-  get(url: string): PrismEntry | undefined;
-  getByName(name: string): PrismEntry | undefined;
-  add(entry: PrismEntry): void;
-  remove(entry: PrismEntry): void;
-  reset(): void;
-}
 
 export function deleteFiles(folder: string, pattern: RegExp): void {
   if (!existsSync(folder)) return;
