@@ -96,6 +96,8 @@ for (const [source, make] of Object.entries(SOURCES)) {
           '--strict',
           '--target',
           'es2018',
+          '--lib',
+          'es2020',
           '--module',
           'commonjs',
           '--types',

@@ -6,6 +6,7 @@ import { ARRIVAL, runStages } from '../server/pipeline';
 import { handToHost } from '../server/stages/app';
 import { answerMiss } from '../server/stages/miss';
 import type { Stage } from '../server/stages/stage';
+import { isPrismRoute } from './prism/api';
 
 let engine: Engine | undefined;
 
@@ -36,7 +37,9 @@ export function runDropIn(
   const exchange = earlier?.exchange ?? sharedEngine().accept(req, res, {});
   if (!exchange) return;
   const passed = earlier?.passed ?? new Set<Stage>();
-  const fresh = [...routes, ...ARRIVAL, ...stages].filter((stage) => !passed.has(stage));
+  // A call to prism's API is not traffic, also for a drop-in that comes before prism.
+  const all = isPrismRoute(exchange) ? routes : [...routes, ...ARRIVAL, ...stages];
+  const fresh = all.filter((stage) => !passed.has(stage));
   passages.set(req, { exchange, passed: new Set([...passed, ...fresh]) });
   exchange.arrival = { next };
   // The old tools see the URL as the middleware before them left it.
