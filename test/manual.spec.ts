@@ -55,10 +55,12 @@ describe('the manual', () => {
   it('has a spec that passes under selenium-webdriver 4', async () => {
     const name = 'spec/checkout.spec.ts';
     const { binary, args } = chromeOptions;
-    const local = `addArguments(...${JSON.stringify(args)}).setChromeBinaryPath(${JSON.stringify(binary)}))
-      .setChromeService(new (require('selenium-webdriver/chrome').ServiceBuilder)(process.env.CHROMEDRIVER_PATH))`;
-    const patient = 'jasmine.DEFAULT_TIMEOUT_INTERVAL = 120_000;';
-    writeFiles(cwd, { [name]: patient + files[name].replace("addArguments('--headless'))", local) });
+    const flags = `addArguments(...${JSON.stringify(args)}).setChromeBinaryPath(${JSON.stringify(binary)})`;
+    const service =
+      "setChromeService(new (require('selenium-webdriver/chrome').ServiceBuilder)(process.env.CHROMEDRIVER_PATH))";
+    writeFiles(cwd, {
+      [name]: files[name].replace("addArguments('--headless')", flags).replace('build()', `${service}.build()`),
+    });
     expectSuccess(await runner('node_modules/jasmine/bin/jasmine.js', name));
   });
 

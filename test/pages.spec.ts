@@ -102,13 +102,18 @@ describe('in Chromium', () => {
   });
 
   it('intercepts a fixed API address on localhost and a third party, and refuses other hosts', async () => {
-    const { url, backend } = await serve({ app: 'fixtures/app' });
-    const capabilities = await backend.proxyCapabilities({ interceptHosts: ['localhost:8099', 'stats.example.test'] });
+    const { backend } = await serve();
+    const { url: baseUrl } = await listen((_req, res) => res.end('dev server'));
+    const capabilities = await backend.proxyCapabilities({
+      interceptHosts: ['localhost:8099', 'stats.example.test'],
+      baseUrl,
+    });
     const proxied = await openBrowser(capabilities);
     afterSpec(() => proxied.quit());
     await backend.mock('PUT /api/cart', { body: 'fixed address' });
     await backend.mock('PUT http://stats.example.test/*', { body: 'third party' });
-    await proxied.get(`${url}/style.css`);
+    await proxied.get(baseUrl);
+    expect(await proxied.getPageSource()).toContain('dev server');
     const put = (address) =>
       proxied.executeScript(
         "return fetch(arguments[0], { method: 'PUT' }).then((r) => r.text(), () => 'failed')",

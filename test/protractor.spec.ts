@@ -67,6 +67,11 @@ describe('selenium-webdriver 4 under a current Jasmine', () => {
   it('passes the contract suite', async () => {
     expectSuccess(await runJasmine('test/contract/selenium.e2e.ts'));
   });
+
+  it('fails the spec whose assertion outlived it, and not the next', async () => {
+    const { output } = await runJasmine('test/runners/outliving.e2e.ts', { SERVER: (await serve()).url });
+    expect(output).toMatch(/1\) does not await its assertion.*Expected 0 to be 1.*2 specs, 1 failure/s);
+  });
 });
 
 describe('withFlowmock', () => {

@@ -33,10 +33,12 @@ async function serve(options: ServerOptions): Promise<void> {
 
 async function importFile(file: string, options: ServerOptions, from?: string): Promise<void> {
   const { importHar }: typeof HarImport = require('../server/recordings/har-import');
-  const { imported, skipped } = await importHar(file, options, from);
+  const { imported, skipped, hosts } = await importHar(file, options, from);
   console.log(`Imported ${imported} request(s) from ${file}`);
   for (const [reason, count] of skipped) console.log(`Skipped ${count} ${reason}`);
-  if (imported === 0) throw new InputError('Nothing was imported. If the API is not under /api, give its --context');
+  if (hosts.size > 1)
+    console.log(`Took ${[...hosts].join(', ')} as one backend. To take only one of them, give --from`);
+  if (imported === 0) throw new InputError('Nothing was imported. Check --context (default /api) and --from');
 }
 
 async function main(args: string[]): Promise<void> {

@@ -33,7 +33,7 @@ export interface Gate {
 
 export interface EventStream extends Handle {
   /** Sends an event, as JSON unless it is a string. If no page listens yet, the first one gets it. */
-  push(data: unknown, options?: { event?: string; id?: string }): Promise<void>;
+  push(data: unknown, options?: { event?: string; id?: string | number }): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -48,7 +48,7 @@ export interface Since {
 }
 
 export interface VerifyOptions {
-  /** Unmatched requests that are no failure. */
+  /** Requests that may go unanswered. A mock with one of these very matches may also go unused. */
   ignore?: Match[];
 }
 

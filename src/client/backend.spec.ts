@@ -70,6 +70,8 @@ describe('a backend without a driver', () => {
       'cannot be a function or a matcher': backend.requests({ json: { a: jasmine.any(String) } }),
       'delay must be': backend.delay('/a', 'soon'),
       'since must be a marker': backend.requests('/a', { since: 5 }),
+      'only since and within': backend.expectNoRequest('/a', { timeout: 1 }),
+      'only since and timeout': backend.waitForRequest('/a', 200),
       'timeout must be': backend.waitForRequest('/a', { timeout: -1 }),
     };
     const messages = await Promise.all(Object.values(calls).map(messageOf));

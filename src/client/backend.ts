@@ -49,7 +49,7 @@ function createScope(parent: Control): Ready<Backend> {
 }
 
 function expectNoRequest(control: Control, match: Match, options: Since & { within?: number } = {}): Promise<void> {
-  const source = new Captures(control, match, options).count();
+  const source = new Captures(control, match, options, { known: ['within'] }).count();
   return control.scheduler.run('expectNoRequest', async (letPass) => {
     const within = checkTimeout(options.within ?? DEFAULT_QUIET_TIME, 'within');
     const { reading, accepted } = await readUntil(source, (one) => 'value' in one && one.value > 0, within, letPass);
@@ -109,7 +109,7 @@ export function createBackend(control: Control): Backend {
     requests: (match, since) => createLive(scheduler, 'requests', new Captures(control, match, since).all()),
     requestCount: (match, since) => createLive(scheduler, 'requestCount', new Captures(control, match, since).count()),
     waitForRequest(match, options) {
-      const source = new Captures(control, match, options).one('take');
+      const source = new Captures(control, match, options, { known: ['timeout'] }).one('take');
       return scheduler.run('waitForRequest', async (letPass) =>
         readValue(source, checkTimeout(options?.timeout ?? control.timeout), letPass),
       );

@@ -50,7 +50,8 @@ export async function proxyCapabilities(
   const direct = [own, new URL(sharedUrlOf(control.address)), ...unlisted].map(withPort);
   const isFirefox = browserName === 'firefox';
   // Browsers leave localhost out of a proxy unless told otherwise, each in its own way.
-  const noProxy = [...new Set(isFirefox ? direct : ['<-loopback>', ...direct])];
+  // For Chrome, selenium-webdriver 4 passes on only the first entry, so the whole list goes in that one.
+  const noProxy = isFirefox ? direct : [['<-loopback>', ...direct].join(',')];
   return {
     browserName,
     acceptInsecureCerts: true,

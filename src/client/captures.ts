@@ -16,6 +16,13 @@ interface Found {
   requests: CapturedRequest[];
 }
 
+interface Extras {
+  /** More of the filter, known only when the call has its turn. */
+  more?(): WireFilter;
+  /** The options that the call takes beside `since`. */
+  known?: string[];
+}
+
 const markers = new WeakMap<object, { since?: number }>();
 
 export function mark(control: Control): Ready<Marker> {
@@ -43,14 +50,20 @@ export class Captures {
   constructor(
     private readonly control: Control,
     match: Match | undefined,
-    { since }: Since = {},
-    more: () => WireFilter = () => ({}),
+    options: Since = {},
+    { more = () => ({}), known = [] }: Extras = {},
   ) {
     this.test = typeof match === 'function' ? match : undefined;
     const request = prepared(() =>
       match === undefined || typeof match === 'function' ? undefined : encodeMatch(match),
     );
     this.filter = () => {
+      const names = ['since', ...known];
+      // An option that is ignored would quietly weaken an assertion.
+      if (!isObject(options) || Object.keys(options).some((name) => !names.includes(name))) {
+        throw new Error(`The options must be an object with only ${names.join(' and ')}`);
+      }
+      const { since } = options as Since;
       if (since !== undefined && !markers.has(since)) throw new Error('since must be a marker from backend.mark()');
       return { request: request(), since: since && markers.get(since)?.since, ...more() };
     };

@@ -3,7 +3,7 @@ export interface Driver {
   get(url: string): PromiseLike<unknown>;
 }
 
-export interface Flow {
+interface Flow {
   execute<Value>(task: () => PromiseLike<Value>, description?: string): Promise<Value>;
 }
 

@@ -48,12 +48,13 @@ export function encodeReply(reply: unknown, folder: string): WireReply {
   return { ...copyOf<WireReply>({ ...rest, headers }, 'reply', false), base64: Buffer.from(bytes).toString('base64') };
 }
 
-export function decodeRequest({ base64, files, ...request }: WireRequest): CapturedRequest {
-  const decoded = {
-    ...request,
-    files: files.map(({ base64: content, ...file }) => ({ ...file, bytes: Buffer.from(content, 'base64') })),
-  };
+export function decodeRequest({ base64, ...request }: WireRequest): CapturedRequest {
+  const bytes = base64 === undefined ? Buffer.from(request.body ?? '') : Buffer.from(base64, 'base64');
+  const files = request.files.map(({ base64: content, ...file }) => ({
+    ...file,
+    bytes: Buffer.from(content, 'base64'),
+  }));
+  const decoded = { ...request, body: request.body ?? bytes.toString(), files };
   // Not enumerable, so that a failure message does not print the body twice.
-  const value = base64 === undefined ? Buffer.from(request.body) : Buffer.from(base64, 'base64');
-  return Object.defineProperty(decoded, 'bytes', { value }) as CapturedRequest;
+  return Object.defineProperty(decoded, 'bytes', { value: bytes }) as CapturedRequest;
 }

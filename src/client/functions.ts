@@ -1,7 +1,7 @@
 import { replySchema } from '../protocol/schemas';
 import type { CapturedRequest } from '../protocol/types';
 import { messageOf, validate } from '../protocol/validate';
-import type { WireCallResult } from '../protocol/wire';
+import type { Difference, WireCallResult } from '../protocol/wire';
 import type { CallSite } from './call-site';
 import { type Channel, openChannel, type Question } from './channel';
 import type { Control } from './control';
@@ -10,7 +10,8 @@ import { runOutside } from './scheduler';
 import { Supervisor } from './supervisor';
 
 export interface UserFunction {
-  run(request: CapturedRequest): unknown;
+  /** A definition also says why it does not match. */
+  run(request: CapturedRequest, decline?: (difference: Difference) => void): unknown;
   site: CallSite;
   /** Set on `$httpBackend` definitions, among which the oldest is tried first while this is true. */
   oldestFirst?(): boolean;
@@ -78,17 +79,19 @@ export class Functions {
     await channel?.close();
   }
 
-  private async findMatch(ids: number[], request: CapturedRequest): Promise<number | undefined> {
+  private async findMatch(ids: number[], request: CapturedRequest): Promise<WireCallResult> {
+    const differences: Record<number, Difference> = {};
     const reversed = ids.filter((id) => this.byId.get(id)?.oldestFirst?.());
     for (const id of ids.map((one) => (this.byId.get(one)?.oldestFirst?.() ? (reversed.pop() as number) : one))) {
-      if (await this.byId.get(id)?.run(request)) return id;
+      const decline = (difference: Difference): unknown => Object.assign(differences, { [id]: difference });
+      if (await this.byId.get(id)?.run(request, decline)) return { matched: id };
     }
-    return undefined;
+    return { differences };
   }
 
   private async evaluate(question: Question): Promise<WireCallResult> {
     const request = decodeRequest(question.request);
-    if ('match' in question) return { matched: await this.findMatch(question.match, request) };
+    if ('match' in question) return this.findMatch(question.match, request);
     const entry = this.byId.get(question.reply);
     if (!entry) return { error: 'its spec has ended' };
     const reply = await entry.run(request);
@@ -100,9 +103,13 @@ export class Functions {
   }
 
   private async answer(question: Question, channel: string): Promise<void> {
+    const layer = this.layers.at(-1);
     const result = await runOutside(() => this.evaluate(question)).catch((error): WireCallResult => {
       const supervisor = this.control.scheduler.supervisor ?? Supervisor.current;
-      if (supervisor) supervisor.report(error);
+      // Its spec is over, and the one that runs now is not to blame.
+      if (layer && !this.layers.includes(layer))
+        console.error('flowmock: a function failed after its spec had ended:', error);
+      else if (supervisor) supervisor.report(error);
       else this.failures.push(error);
       return { error: messageOf(error) };
     });

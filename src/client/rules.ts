@@ -13,7 +13,7 @@ import { prepared } from './scheduler';
 import { readValue } from './source';
 
 /** A match function with the parts that only `$httpBackend` sets. */
-export interface Definition extends Omit<UserFunction, 'site'> {
+interface Definition extends Omit<UserFunction, 'site'> {
   label: string;
   method?: string;
 }
@@ -34,7 +34,9 @@ const isDefinition = (match: unknown): match is Definition => isObject(match) &&
 
 function definitionOf(match: Match | Definition): Definition | undefined {
   if (isDefinition(match)) return match;
-  return typeof match === 'function' ? { run: match, label: match.name ? `${match.name}()` : 'a function' } : undefined;
+  return typeof match === 'function'
+    ? { run: (request) => match(request), label: match.name ? `${match.name}()` : 'a function match' }
+    : undefined;
 }
 
 function declare<Members extends object>(control: Control, declaration: Declaration<Members>): Ready<Members> {
@@ -98,10 +100,12 @@ export function hold(control: Control, match: Match): Ready<Gate> {
   const members = (id: () => number): Gate => {
     const releaseOne = (which?: Match | CapturedRequest): Promise<void> => {
       const known = isObject(which) && 'id' in which ? (which.id as number) : undefined;
-      const waiting = new Captures(control, known ? undefined : (which as Match), {}, () => ({
-        hold: id(),
-        id: known,
-      }));
+      const waiting = new Captures(
+        control,
+        known ? undefined : (which as Match),
+        {},
+        { more: () => ({ hold: id(), id: known }) },
+      );
       // It keeps its turn while it waits, so that two releases in a row let two requests go.
       return control.scheduler.run('release', async () => {
         const oldest = await readValue(waiting.oldestHeld(), control.timeout, () => {});
@@ -112,7 +116,11 @@ export function hold(control: Control, match: Match): Ready<Gate> {
       release: (which) => (which === undefined ? command(control, 'DELETE', () => `holds/${id()}`) : releaseOne(which)),
       releaseNext: () => releaseOne(),
       requests: () =>
-        createLive(control.scheduler, 'held', new Captures(control, undefined, {}, () => ({ hold: id() })).all()),
+        createLive(
+          control.scheduler,
+          'held',
+          new Captures(control, undefined, {}, { more: () => ({ hold: id() }) }).all(),
+        ),
     };
   };
   return declare(control, { route: 'holds', match, needsOwner: true, members });
@@ -121,7 +129,11 @@ export function hold(control: Control, match: Match): Ready<Gate> {
 export function eventStream(control: Control, match: Match): Ready<EventStream> {
   const members = (id: () => number): EventStream => ({
     push(data, options) {
-      const event = prepared(() => ({ ...options, data: typeof data === 'string' ? data : JSON.stringify(data) }));
+      const event = prepared(() => ({
+        ...options,
+        id: options?.id?.toString(),
+        data: typeof data === 'string' ? data : JSON.stringify(data),
+      }));
       return command(control, 'POST', () => `streams/${id()}/events`, event);
     },
     close: () => command(control, 'POST', () => `streams/${id()}/close`),

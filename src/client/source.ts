@@ -1,3 +1,5 @@
+import { redactUrl } from '../protocol/secrets';
+
 /** What one look at a server gave: a value, or the reason why there is none yet. */
 export type Reading<Value> = { version: number; secrets?: string[] } & (
   | { value: Value }
@@ -27,7 +29,7 @@ export function mapSource<Value, Mapped>(
 }
 
 /** A function that throws on this value may work on a later one, so its error is only a lack. */
-export async function mapReading<Value, Mapped>(
+async function mapReading<Value, Mapped>(
   reading: Reading<Value>,
   derive: (value: Value) => Mapped | PromiseLike<Mapped>,
 ): Promise<Reading<Mapped>> {
@@ -65,7 +67,7 @@ export async function failureText(
   { secrets = [] }: Reading<unknown>,
 ): Promise<string> {
   const text = [headline, await source.explain()].filter(Boolean).join('\n');
-  return secrets.reduce((cleaned, secret) => cleaned.replaceAll(secret, '(hidden)'), text);
+  return secrets.reduce((cleaned, secret) => cleaned.replaceAll(secret, '(hidden)'), redactUrl(text));
 }
 
 /** Waits for a first value, and reads once. */

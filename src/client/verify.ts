@@ -27,8 +27,8 @@ export async function verify(control: Control, { ignore = [] }: VerifyOptions = 
   const { misses, unused, problems } = await control.send<WireVerdict>('POST', 'verify', { ignore: data });
   const reasons = misses
     .filter((miss) => !tests.some((test) => test(decodeRequest(miss))))
-    .map(({ method, url, answeredBy, explanation = '' }) =>
-      answeredBy === 'miss' ? explanation : `${method} ${redactUrl(url)} was refused: ${explanation}`,
+    .map(({ method, origin, url, answeredBy, explanation = '' }) =>
+      answeredBy === 'miss' ? explanation : `${method} ${redactUrl(origin + url)} was refused: ${explanation}`,
     );
   throwIfAny([
     ...section('Requests that nothing answered:', reasons),

@@ -6,12 +6,16 @@ import { Supervisor } from '../client/supervisor';
 import { verify } from '../client/verify';
 import { messageOf } from '../protocol/validate';
 import { forgetLeftoverPage } from './leftover-page';
+import { keepRealTimersForHttp } from './real-timers';
 import { installRetryingExpect } from './retrying-expect';
 
 export interface SpecOptions {
   /** Runs `verify()` after every spec, with these options if it is an object. */
   strict?: boolean | VerifyOptions;
 }
+
+/** Waits end by their own timeouts. If Jasmine gave up on them first, they would fail the next spec. */
+const CLEAN_UP_TIMEOUT = 60 * 60 * 1000;
 
 function failWith(errors: unknown[]): void {
   for (const error of new Map(errors.map((one) => [messageOf(one), one])).values()) fail(error);
@@ -49,6 +53,7 @@ export function useFlowmock(backend: Backend | (() => Backend), { strict }: Spec
   let traffic = '';
 
   installRetryingExpect();
+  keepRealTimersForHttp();
   jasmine.getEnv().addReporter(suiteReporter(() => (active ? current() : undefined)));
   jasmine.getEnv().addReporter({
     specDone({ status, fullName }) {
@@ -83,10 +88,10 @@ export function useFlowmock(backend: Backend | (() => Backend), { strict }: Spec
       });
     }
     failWith([...errors, ...(await supervisor.collect())]);
-  });
+  }, CLEAN_UP_TIMEOUT);
 
   afterAll(async () => {
     failWith(await supervisor.collect());
     [Supervisor.current, active] = [outer, false];
-  });
+  }, CLEAN_UP_TIMEOUT);
 }

@@ -164,6 +164,9 @@ export const querySchema: Schema<WireQuery> = fields({
 
 export const callResultSchema: Schema<WireCallResult> = fields({
   matched: v.optional(wholeNumber(0)),
+  differences: v.optional(
+    mapOf(text, fields({ field: text, expected: v.optional(v.unknown()), actual: v.optional(v.unknown()) })),
+  ),
   response: v.optional(replySchema),
   error: v.optional(text),
 });

@@ -53,7 +53,9 @@ export interface WireEvent {
   id?: string;
 }
 
-export interface WireRequest extends Omit<CapturedRequest, 'bytes' | 'files'> {
+export interface WireRequest extends Omit<CapturedRequest, 'body' | 'bytes' | 'files'> {
+  /** Absent for a large body that is not text. */
+  body?: string;
   /** The body, where its bytes are not the UTF-8 of `body`. */
   base64?: string;
   files: Array<Omit<UploadedFile, 'bytes'> & { base64: string }>;
@@ -91,7 +93,16 @@ export type ChannelMessage =
   | { call: number; request: WireRequest; match: number[] }
   | { call: number; request: WireRequest; reply: number };
 
+/** One way in which a request is not what a match or a recording asks for. */
+export interface Difference {
+  field: string;
+  expected?: unknown;
+  actual?: unknown;
+}
+
 export interface WireCallResult {
+  /** Why `$httpBackend` definitions declined, by the number of their function. */
+  differences?: Record<string, Difference>;
   /** The match function that agreed, if one did. */
   matched?: number;
   response?: WireReply;

@@ -31,6 +31,8 @@ export function completeLocalChrome(config: RunConfig): void {
   const args = [...(options?.args ?? [])];
   const add = (flag: string): unknown => args.some((arg) => arg.includes(flag)) || args.push(`--${flag}`);
   if (process.platform === 'linux' && !process.env.DISPLAY && !process.env.WAYLAND_DISPLAY) add('headless');
+  // A page in that cache keeps its held requests open, which blocks the same request from the next page.
+  add('disable-back-forward-cache');
   if (process.getuid?.() === 0) add('no-sandbox');
   config.capabilities = { ...capabilities, [key]: { ...options, args } };
 }

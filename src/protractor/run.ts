@@ -41,6 +41,11 @@ export class Run {
     config.baseUrl ||= scope.sharedPort ? shared : browserUrlOf(control.address);
 
     const usesProxy = scope.intercepts || Boolean(interceptHosts?.length);
+    if (serverOptions.app && baseUrl && !usesProxy && !baseUrl.includes(`:${new URL(shared).port}`)) {
+      console.warn(
+        `flowmock serves the app at ${shared}, but baseUrl sends the browser elsewhere, past the mocks. Remove baseUrl`,
+      );
+    }
     if (usesProxy) {
       if (capabilities.proxy)
         throw new Error('interceptHosts needs the proxy capability, which the config already sets');

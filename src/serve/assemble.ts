@@ -3,7 +3,7 @@ import { Engine } from '../server/engine';
 import type { ServerOptions } from '../server/options';
 import type * as Defaults from './default-mocks';
 
-export interface Assembly {
+interface Assembly {
   engine: Engine;
   /** Set while a module of default mocks is still loading. */
   loading?: Promise<void>;

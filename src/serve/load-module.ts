@@ -1,5 +1,6 @@
+import { isUtf8 } from 'node:buffer';
 import { spawnSync } from 'node:child_process';
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { InputError, messageOf } from '../protocol/validate';
@@ -34,6 +35,8 @@ export function located(error: unknown, file: string): InputError {
 
 /** The default export of a user's module, CommonJS or ES, read anew from the disk. */
 export async function loadModule(file: string): Promise<unknown> {
+  if (!isUtf8(readFileSync(file)))
+    throw new InputError(`${relative('.', file)} is not UTF-8, which Node needs. Save it as UTF-8`);
   try {
     for (const path of filesOf(file)) delete require.cache[realpathSync(path)];
     // A loader for TypeScript, such as the one that reads a Protractor config, hooks into `require`.

@@ -30,7 +30,7 @@ export function readMocksFile(engine: Engine, file: string): LoadedMocks {
   const scope = new Scope(engine.limits);
   const files = [file];
   const findFile = (name: string): string => files[files.push(resolve(dirname(file), name)) - 1] as string;
-  const noStore = engine.options.noStore !== false;
+  const { noStore } = engine;
   mocks.forEach((mock, index) => {
     const path = [...root, index];
     document.locating(() => {

@@ -26,7 +26,7 @@ const callback = v.function('must be a function');
 const listOrFalse = v.union([texts, v.literal(false)], 'must be an array of strings, or false');
 
 const upstreamFields = {
-  target: url,
+  target: v.pipe(url, v.regex(/^[^?#]*$/, 'must have no query. Add one with rewrite')),
   context: each((path) => isText(path) && path.startsWith('/'), 'must be a path that starts with "/", or several'),
   mode: modeSchema,
   recordings: filled,

@@ -36,6 +36,11 @@ export class Engine {
     this.upstreams = new Upstreams(this);
   }
 
+  /** True when answers have to tell the browser not to keep them. */
+  get noStore(): boolean {
+    return this.options.noStore !== false;
+  }
+
   handle(req: IncomingMessage, res: ServerResponse, arrival: Arrival): void {
     const exchange = this.accept(req, res, arrival);
     if (exchange) runStages(exchange, this.stages);

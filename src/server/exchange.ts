@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { Answerer, HeaderMap } from '../protocol/types';
+import type { Difference } from '../protocol/wire';
 import { type Answer, NO_BYTES } from './answer';
 import { corsHeaders, isPermitted } from './cors';
 import type { Engine } from './engine';
@@ -9,6 +10,7 @@ import { checkLimit } from './limits';
 import type { HostKind } from './net/host-policy';
 import { Capture } from './request/capture';
 import { SWITCH_PARAMETER } from './stages/switch';
+import type { Rule } from './state/rules';
 import type { Scope } from './state/scope';
 
 /** How a request reached the pipeline. */
@@ -32,7 +34,7 @@ function urlOf({ url = '/', originalUrl }: IncomingMessage & { originalUrl?: str
   return originalUrl?.endsWith(url.slice(1)) ? originalUrl : url;
 }
 
-/** One request on its way through the pipeline, and the only place that writes its response. */
+/** One request on its way through the pipeline, and the ways to answer it or keep it waiting. */
 export class Exchange {
   capture: Capture;
   readonly scope: Scope;
@@ -49,6 +51,8 @@ export class Exchange {
   mocksApply = true;
   /** True when a mock has asked for the real answer. */
   passedThrough = false;
+  /** What the test process said differs, for rules whose function declined. */
+  declined: Map<Rule, Difference> | undefined = undefined;
   /** True once the client has left. */
   gone = false;
   /** True once a reset has cut a wait short. No later wait lasts either. */
@@ -90,12 +94,19 @@ export class Exchange {
     return true;
   }
 
-  /** Sends the headers at once. The caller writes the body, and calls `settle`. */
+  /** Starts an answer. The caller writes the body, and calls `settle`. */
   begin(head: Head, by: Answerer): void {
     this.watch();
     this.writeHead(head, by);
     this.capture.answer = { ...head, body: NO_BYTES };
     this.scope.log.changed(this.capture);
+  }
+
+  /** Sends the head that `begin` wrote, without waiting for a body. */
+  flush(): void {
+    // By itself `flushHeaders` would send it as UTF-8, where a write sends its bytes as they are.
+    this.res.write(NO_BYTES);
+    this.res.flushHeaders();
   }
 
   /** Lets other code write the response, and notes how that ends. */

@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { tempFolder } from '../../test/support/clean-up';
-import { messageOf, serve, upstream } from '../../test/support/http';
+import { clientOf, messageOf, serve, upstream } from '../../test/support/http';
+import { startCli } from '../../test/support/processes';
 
 describe('limits', () => {
   it('refuse large bodies, compression bombs and deep JSON by name', async () => {
@@ -23,6 +24,8 @@ describe('limits', () => {
     }
     expect((await ask('/a', { body: Buffer.alloc(10_000) })).status).toBe(200);
     expect((await ask('/a', { json: ['['.repeat(20)] })).status).toBe(200);
+    expect((await ask('/a', { body: '[not JSON '.repeat(20) })).status).toBe(200);
+    expect(await messageOf(backend.requestCount({ json: { a: 1 } }))).toContain('was not kept');
     expect(await messageOf(backend.mock('/a', { body: 'x'.repeat(20_000) }))).toContain('limits.bodyBytes');
   });
 
@@ -37,6 +40,13 @@ describe('limits', () => {
     const body = 'x'.repeat(200_000);
     expect((await ask('/api/a', { body, headers: { 'transfer-encoding': 'chunked' } })).json().body).toBe(body);
     expect(await messageOf(backend.verify())).toMatch(/POST \/api\/a was not recorded.*limits.bodyBytes/);
+  });
+
+  it('bound memory also for JSON that is far larger once parsed', async () => {
+    const { backend, ask } = clientOf((await startCli([], { nodeFlags: ['--max-old-space-size=96'] })).url);
+    await backend.mock({ json: { a: 1 } }, {});
+    for (let count = 0; count < 30; count++) await ask('/a', { body: `{"a":1,"b":[${'{},'.repeat(100_000)}{}]}` });
+    expect(await backend.requestCount({ json: { a: 1 } })).toBe(30);
   });
 
   it('refuse more mocks, scopes and held requests', async () => {
@@ -71,6 +81,8 @@ describe('limits', () => {
         expect(message).toContain('2 oldest captures were dropped');
       expect([await backend.requestCount('*', { since }), (await backend.lastRequest()).path]).toEqual([1, '/5']);
       expect((await ask('/__flowmock/requests')).headers['x-flowmock-dropped']).toBe('2');
+      await ask('/__flowmock/requests?from=browser', { method: 'DELETE' });
+      expect(await messageOf(backend.requestCount())).toContain('dropped');
       await backend.clearRequests();
       expect(await backend.requestCount()).toBe(0);
     });

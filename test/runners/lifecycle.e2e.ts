@@ -34,6 +34,54 @@ it('ends with a request still held', async () => {
   expect(await browser.waitForAngularEnabled()).toBe(true);
 });
 
+it('waits for the $http calls that are not held', async () => {
+  await backend.mock('GET /api/contacts', [{ json: [] }, { json: [{ name: 'Ada' }], delay: 300 }]);
+  await backend.hold('/api/other');
+  await browser.get('/contacts');
+  await browser.executeScript("fetch('/api/other')");
+  await $('#reload').click();
+  expect(await $$('.contact').count()).toBe(1);
+});
+
+it('lets go of a held request when its page is reloaded', async () => {
+  await backend.hold('/api/contacts');
+  await browser.get('/contacts');
+  await backend.waitForRequest('/api/contacts');
+  await browser.refresh();
+  await expect(backend.requests('/api/contacts').map((all) => all.map((r) => r.state))).toEqual(['aborted', 'held']);
+});
+
+it('works under a mock clock', async () => {
+  jasmine.clock().install();
+  let ticked = false;
+  setTimeout(() => {
+    ticked = true;
+  }, 600_000);
+  await backend.mock('/a', () => ({}));
+  await expect(backend.requestCount()).toBe(0);
+  jasmine.clock().tick(600_000);
+  jasmine.clock().uninstall();
+  expect(ticked).toBe(true);
+});
+
+let throwLate;
+
+it('ends before its function throws', async () => {
+  await new Promise((called) => {
+    const late = () =>
+      new Promise((_, reject) => {
+        throwLate = reject;
+        called();
+      });
+    backend.mock('/late', late).then(() => fetch(`${backend.url}/late`));
+  });
+});
+
+it('is not blamed for that', async () => {
+  throwLate(new Error('Late'));
+  await backend.requests();
+});
+
 it('waits for Angular again', async () => {
   await backend.mock('GET /api/contacts', { json: [{ name: 'Ada' }], delay: 300 });
   await browser.get('/contacts');

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CapturedRequest } from '../../protocol/types';
+import type { Difference } from '../../protocol/wire';
 import type { DataRule, HeadersRule, Keys, UrlRule } from './api';
 import { appHeaders, isDataRequest, jsonpCallback, spellingsOf } from './app-request';
 
@@ -62,15 +63,26 @@ function headersFit(rule: HeadersRule | undefined, request: CapturedRequest): bo
   );
 }
 
-export function matches(conditions: Conditions, request: CapturedRequest): boolean {
-  const { method, data, headers } = conditions;
-  const isKind = method === 'JSONP' ? jsonpCallback(request) : method === request.method && isDataRequest(request);
-  return (
-    Boolean(isKind) &&
-    matchingUrl(conditions, request) !== undefined &&
-    dataFits(data, request) &&
-    headersFit(headers, request)
-  );
+/** True for a request that would have gone through `$httpBackend` with this method. */
+export function isOfKind({ method }: Conditions, request: CapturedRequest): boolean {
+  return method === 'JSONP'
+    ? jsonpCallback(request) !== undefined
+    : method === request.method && isDataRequest(request);
+}
+
+/** The first thing that keeps a definition from answering a request, if there is one. */
+export function differenceOf(conditions: Conditions, request: CapturedRequest): Difference | undefined {
+  const { url, data, headers } = conditions;
+  const shown = (rule: unknown): unknown =>
+    typeof rule === 'function' || rule instanceof RegExp ? String(rule) : rule;
+  if (matchingUrl(conditions, request) === undefined)
+    return { field: 'url', expected: shown(url), actual: request.url };
+  if (!dataFits(data, request)) {
+    const isJson = typeof shown(data) === 'object' && request.json !== undefined;
+    return { field: isJson ? 'json' : 'body', expected: shown(data), actual: isJson ? request.json : request.body };
+  }
+  if (!headersFit(headers, request)) return { field: 'headers', expected: shown(headers), actual: appHeaders(request) };
+  return undefined;
 }
 
 /** The query, decoded, under the RegExp's groups, which stay as they are. */

@@ -26,6 +26,18 @@ describe('httpBackend', () => {
     expect([await statusFor('empty'), await statusFor('document'), await statusFor('script')]).toEqual([200, 404, 404]);
   });
 
+  it('names the closest definition of a miss, and what differs', async () => {
+    const { backend, text } = await serve();
+    for (const url of ['/api/contacts', '/zzz', '/other', /\.html$/]) backend.httpBackend.whenGET(url).respond('');
+    await backend.httpBackend.whenPOST('/api/contacts', { name: 'Ada' }).respond('');
+    expect(await text('/api/contacts?page=1')).toMatch(
+      /^.*\n {2}closest: GET \/api\/contacts \(.*\n {4}url {2}expected "\/api\/contacts", got "\/api\/contacts\?page=1"/,
+    );
+    expect(await text('/api/contacts', { json: { name: 'Eve' } })).toContain(
+      'json  expected {"name":"Ada"}, got {"name":"Eve"}',
+    );
+  });
+
   it('reports an undefined URL and a definition without a response', async () => {
     const { backend, text } = await serve();
     expect(() => backend.httpBackend.whenGET(undefined)).toThrowError(/^Undefined argument `url`/);

@@ -1,10 +1,11 @@
 import { redactUrl } from '../../protocol/secrets';
 import type { CapturedRequest, ReplyFields } from '../../protocol/types';
+import type { Difference } from '../../protocol/wire';
 import type { Control } from '../control';
 import { mock } from '../rules';
 import type { DataRule, DefinitionHandle, HeadersRule, HttpBackend, Keys, Responder, UrlRule } from './api';
 import { appHeaders, jsonpCallback } from './app-request';
-import { type Conditions, matches, matchingUrl, paramsOf, routeConditions } from './definition';
+import { type Conditions, differenceOf, isOfKind, matchingUrl, paramsOf, routeConditions } from './definition';
 
 type Answer = Responder | 'pass through';
 type Response = [status?: number, data?: unknown, headers?: Record<string, string>, statusText?: string];
@@ -62,7 +63,12 @@ export function createHttpBackend(control: Control): { httpBackend: HttpBackend;
       label: `${conditions.method} ${typeof shown === 'function' ? 'a function' : redactUrl(String(shown ?? '*'))}`,
       method: conditions.method === 'JSONP' ? 'GET' : conditions.method,
       oldestFirst: () => !latestFirst.active,
-      run: (request: CapturedRequest) => matches(conditions, request),
+      run(request: CapturedRequest, decline?: (difference: Difference) => void): boolean {
+        if (!isOfKind(conditions, request)) return false;
+        const difference = differenceOf(conditions, request);
+        if (difference) decline?.(difference);
+        return !difference;
+      },
     };
     let latest: Promise<unknown> = mock(control, definition, (request) => answerWith(answer, conditions, request));
     const redefine = (next: Answer): DefinitionHandle => {

@@ -48,7 +48,7 @@ export interface ProxyOptions {
 }
 
 /** Emits http-proxy's `proxyReq`, `proxyRes` and `error`. */
-export type ProxyServer = EventEmitter & { options: ProxyOptions; close(): void };
+type ProxyServer = EventEmitter & { options: ProxyOptions; close(): void };
 
 export interface PrismEntry {
   config: PrismConfig;

@@ -4,8 +4,7 @@ import { redactUrl } from '../../protocol/secrets';
 import { type Answer, createAnswer } from '../../server/answer';
 import type { Exchange } from '../../server/exchange';
 import { explainMiss } from '../../server/explain/explain-miss';
-import { indentJson } from '../../server/json/json-text';
-import { jsonTextOf } from '../../server/recordings/clean-response';
+import { indentJson, jsonTextOf } from '../../server/json/json-text';
 import { FileCache, pathIn, writeAtomically, writeDraft } from '../../server/recordings/files';
 import { bodySpellings, parsePrismRecording, siblingName } from '../../server/recordings/prism-format';
 import type { RecordingStore } from '../../server/recordings/recording-store';
@@ -16,8 +15,8 @@ import { absoluteFolderOf, filteredUrl, folderOf, namesOf, withSuffix } from './
 function dataOf({ body, headers }: Answer): [text: string, isBase64: boolean] {
   const type = String(headers['content-type']);
   const json = /json|javascript/.test(type) ? jsonTextOf(body) : undefined;
-  // A JSON string or null is kept as text, because as a value it would not replay as it came.
-  if (json && !/^\s*["n]/.test(json)) return [indentJson(json, 1), false];
+  // A JSON string is kept as text, because as a value it would not replay as it came.
+  if (json && !/^\s*"/.test(json)) return [indentJson(json, 1), false];
   const isBase64 = body.length > 0 && !(/json|javascript|text/.test(type) && isUtf8(body));
   return [JSON.stringify(body.toString(isBase64 ? 'base64' : 'utf8')), isBase64];
 }

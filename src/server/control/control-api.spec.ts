@@ -80,12 +80,12 @@ describe('the control API', () => {
   });
 
   it('reads files only from the configured folders', async () => {
-    const root = tempFolder({ 'files/a.txt': 'inside', 'secret.txt': 'outside' });
+    const root = tempFolder({ 'files/a.txt': 'inside', 'files/.env': 'hidden', 'secret.txt': 'outside' });
     symlinkSync(join(root, 'secret.txt'), join(root, 'files/link.txt'));
     const { ask, text } = await serve({ files: join(root, 'files') });
     const statusFor = async (file) =>
       (await ask('/__flowmock/mocks', { json: { request, response: { file } } })).status;
-    for (const file of ['../secret.txt', join(root, 'secret.txt'), 'link.txt', 'package.json'])
+    for (const file of ['../secret.txt', join(root, 'secret.txt'), 'link.txt', '.env', 'package.json'])
       expect(await statusFor(file)).toBe(400);
     expect([await statusFor('a.txt'), await text('/a')]).toEqual([201, 'inside']);
   });

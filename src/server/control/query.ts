@@ -5,6 +5,10 @@ import type { Exchange } from '../exchange';
 import { Matcher } from '../match/matcher';
 import type { Capture } from '../request/capture';
 import type { CaptureLog } from '../state/capture-log';
+import type { Scope } from '../state/scope';
+
+/** More would block the server for seconds, and could pass the longest string that Node can make. */
+const MAX_LISTED_BYTES = 64 * 1024 * 1024;
 
 /** Throws if the limits have pushed out captures that an answer would have to count. */
 export function requireComplete({ dropped }: CaptureLog, since = 0): void {
@@ -21,32 +25,29 @@ export class Query {
   private readonly matcher?: Matcher;
 
   constructor(
-    private readonly log: CaptureLog,
+    private readonly scope: Scope,
     private readonly filter: WireFilter & Pick<WireQuery, 'select'>,
   ) {
     this.matcher = filter.request === undefined ? undefined : new Matcher(filter.request);
   }
 
   run(): WireQueryResult {
-    const { log, filter } = this;
-    const result = (count: number, shown: Capture[]): WireQueryResult => ({
-      version: log.version,
-      count,
-      requests: shown.map((capture) => capture.toWire(this.matcher)),
-    });
-    const last = filter.select === 'last' && log.findLast((capture) => this.fits(capture));
-    if (last) return result(1, [last]);
-    if (filter.hold === undefined && filter.id === undefined) requireComplete(log, filter.since);
-    const found = log.since(filter.since).filter((capture) => this.fits(capture));
-    if (filter.select !== 'take') return result(found.length, filter.select === 'all' ? found : []);
-    const oldest = found.slice(0, 1);
-    for (const capture of oldest) capture.taken = true;
-    return result(oldest.length, oldest);
+    const { log } = this.scope;
+    const { select } = this.filter;
+    const last = select === 'last' && log.findLast((capture) => this.decide(capture));
+    const found = last ? [last] : this.candidates().filter((capture) => this.decide(capture));
+    const shown = select === 'count' ? [] : select === 'all' ? found : found.slice(0, 1);
+    if (shown.length > 1 && shown.reduce((sum, { body }) => sum + body.bytes.length, 0) > MAX_LISTED_BYTES) {
+      throw new InputError(`These ${shown.length} requests are too large to list together. Narrow the match`, 413);
+    }
+    if (select === 'take') for (const capture of shown) capture.taken = true;
+    const count = select === 'take' ? shown.length : found.length;
+    return { version: log.version, count, requests: shown.map((capture) => capture.toWire(this.matcher)) };
   }
 
   /** Calls `answer` as soon as something that the query could see has changed, or when the time is up. */
   whenChanged({ after, timeout }: NonNullable<WireQuery['wait']>, { res }: Exchange, answer: () => void): void {
-    const { log } = this;
+    const { log } = this.scope;
     const concerns = (capture?: Capture): boolean => !capture || (this.filter.hold ? true : this.fits(capture));
     if (log.clearedAt > after || log.findLast((capture) => capture.version > after && concerns(capture))) {
       answer();
@@ -64,6 +65,27 @@ export class Query {
     const timer = setTimeout(wake, timeout);
     const unlisten = log.listen((capture) => concerns(capture) && wake());
     res.on('close', stop);
+  }
+
+  /** A hold knows its own requests, also after the log has forgotten them. */
+  private candidates(): Capture[] {
+    const { log, held } = this.scope;
+    const { hold, id, since } = this.filter;
+    if (hold !== undefined) return [...held.keys()];
+    if (id === undefined) requireComplete(log, since);
+    return log.since(since);
+  }
+
+  /** Throws where only a body that was not kept could tell. */
+  private decide(capture: Capture): boolean {
+    if (this.fits(capture)) return true;
+    const differences = capture.body.overLimit ? (this.matcher?.differences(capture) ?? []) : [];
+    if (differences.length === 0 || !differences.every(({ field }) => /^(json|body|form|operationName)/.test(field)))
+      return false;
+    throw new InputError(
+      `The answer is not known, because the body of ${capture} was not kept. ${capture.body.error}`,
+      409,
+    );
   }
 
   private fits(capture: Capture): boolean {

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
 import { isHttpUrl } from '../check-options';
 import type { Engine } from '../engine';
 import type { JsonDocument } from '../json/json-document';
@@ -11,7 +11,8 @@ function findFile({ options: { files, app }, upstreams }: Engine, name: string):
   const configured = [files, app && !isHttpUrl(app) && app, ...upstreams.list.map(({ options }) => options.recordings)];
   for (const folder of configured.filter((path) => typeof path === 'string')) {
     for (const file of [resolve(folder, name), resolve(name)]) {
-      if (existsSync(file) && isInside(realPath(folder), realPath(file))) return file;
+      const isHidden = /(^|[\\/])\./.test(relative(folder, file));
+      if (!isHidden && existsSync(file) && isInside(realPath(folder), realPath(file))) return file;
     }
   }
   throw new Error(`${name} is not in a folder that the files, app or recordings option names`);
@@ -19,6 +20,5 @@ function findFile({ options: { files, app }, upstreams }: Engine, name: string):
 
 /** A reply that came over the network may read files only from the configured folders. */
 export function controlReplySource(engine: Engine, document?: JsonDocument): ReplySource {
-  const noStore = engine.options.noStore !== false;
-  return { document, path: ['response'], noStore, findFile: (name) => findFile(engine, name) };
+  return { document, path: ['response'], noStore: engine.noStore, findFile: (name) => findFile(engine, name) };
 }

@@ -39,7 +39,8 @@ export const DONE = json({});
 /** The body of a control request, which may be a third longer than a mock's body because of base64. */
 export async function readControlBody({ req, engine: { limits } }: Exchange): Promise<Buffer> {
   const bytes = hasBody(req) ? await peekBody(req, Math.ceil(limits.bodyBytes * 1.34) + 4096) : Buffer.alloc(0);
-  if (!bytes) throw new InputError(`The body is larger than ${limits.bodyBytes} bytes (limits.bodyBytes)`, 413);
+  if (!bytes)
+    throw new InputError(`This call is too large for bodies of ${limits.bodyBytes} bytes (limits.bodyBytes)`, 413);
   return bytes;
 }
 

@@ -2,13 +2,14 @@ import { InputError, messageOf } from '../../protocol/validate';
 import type { Answer } from '../answer';
 import type { Exchange } from '../exchange';
 import { guardControl } from './guard';
+import { inspectorRoutes } from './inspector-routes';
 import { publicPage } from './public-pages';
 import { requestRoutes } from './request-routes';
 import { json, readCall } from './route';
 import { ruleRoutes } from './rule-routes';
 import { scopeRoutes } from './scope-routes';
 
-const ROUTES = new Map(Object.entries({ ...ruleRoutes, ...requestRoutes, ...scopeRoutes }));
+const ROUTES = new Map(Object.entries({ ...ruleRoutes, ...requestRoutes, ...scopeRoutes, ...inspectorRoutes }));
 
 async function route(exchange: Exchange, path: string): Promise<Answer | undefined> {
   const { method } = exchange.capture;

@@ -30,7 +30,9 @@ const remove =
 /** The rules that apply in a scope, in the order in which they are tried. */
 function list<Kind extends RuleKind>(kind: Kind, describe: (rule: RuleKinds[Kind], call: Call) => object): Route {
   return (call) => {
-    const rules = [...call.engine.defaults.rules[kind].all(), ...call.scope.rules[kind].all()].reverse();
+    const rules = [...call.engine.defaults.rules[kind].all(), ...call.scope.rules[kind].all()]
+      .reverse()
+      .slice(0, Number(call.exchange.capture.query.limit) || undefined);
     const shared = (rule: Rule): object => ({
       id: rule.id,
       match: describeRule(rule),
@@ -86,7 +88,7 @@ export const ruleRoutes: Routes = {
 
   'POST holds': (call) => add(call, 'holds', call.input(ruleSchema), {}),
   'GET holds': list('holds', ({ id, owner }) => ({
-    held: [...owner.held.keys()].filter(({ heldBy }) => heldBy === id).length,
+    held: [...owner.held.keys()].filter(({ heldBy }) => heldBy === id).map(({ method, path }) => `${method} ${path}`),
   })),
   'POST holds/:id/release': ({ scope, id, input }) => {
     const { request } = input(fields({ request: wholeNumber(1) }));

@@ -1,4 +1,4 @@
-import type { Difference } from '../match/json-subset';
+import type { Difference } from '../../protocol/wire';
 
 /** From 0 for the same text to 1 for nothing in common at either end. Linear, since every mock is compared. */
 export function distance(left: string, right: string): number {
@@ -11,7 +11,8 @@ export function distance(left: string, right: string): number {
 }
 
 function costOf({ field, expected, actual }: Difference): number {
-  if (field === 'path') return 3 + 10 * distance(String(expected), String(actual));
+  if (field === 'path' || (field === 'url' && typeof expected === 'string'))
+    return 3 + 10 * distance(String(expected), String(actual));
   return { url: 10, origin: 3, method: 2.5 }[field] ?? 0.5;
 }
 

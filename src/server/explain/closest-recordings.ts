@@ -1,5 +1,6 @@
 import { isObject } from '../../protocol/validate';
-import { type Difference, subsetDifferences } from '../match/json-subset';
+import type { Difference } from '../../protocol/wire';
+import { subsetDifferences } from '../match/json-subset';
 import { type RequestKey, slugOf } from '../recordings/request-key';
 import { parseFields } from '../request/body';
 import { distance, nearest } from './closeness';

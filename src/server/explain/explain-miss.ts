@@ -1,5 +1,5 @@
+import type { Difference } from '../../protocol/wire';
 import type { Exchange } from '../exchange';
-import type { Difference } from '../match/json-subset';
 import { describeRule, isUsedUp, type Mock } from '../state/rules';
 import { nearest } from './closeness';
 import { describeDifferences, indent, shorten } from './summary';
@@ -27,14 +27,17 @@ function noteOn(mock: Mock, { scope, mocksApply, passedThrough }: Exchange): str
 function closestMocks(exchange: Exchange): Candidate[] {
   const { scope, engine, capture } = exchange;
   const mocks = [...engine.defaults.rules.mocks.all(), ...scope.rules.mocks.all()].reverse();
-  const compared = mocks.map((mock) => ({ mock, differences: mock.matcher.differences(capture) }));
+  const compared = mocks.map((mock) => ({
+    mock,
+    differences: [mock.matcher.differences(capture), exchange.declined?.get(mock) ?? []].flat(),
+  }));
   // Nothing is known about a function, so it must not crowd out a mock that is known to be near.
-  const isOpaque = ({ mock }: { mock: Mock }): boolean => mock.matchCall !== undefined && !mock.matcher.pattern;
+  const isOpaque = ({ mock }: { mock: Mock }): boolean => mock.matchCall !== undefined && !exchange.declined?.has(mock);
   const known = nearest(
     compared.filter((one) => !isOpaque(one)),
     3,
   );
-  return [...known, ...nearest(compared.filter(isOpaque), 3)].map(({ mock, differences }) => ({
+  return [...known, ...nearest(compared.filter(isOpaque), known.length > 0 ? 1 : 3)].map(({ mock, differences }) => ({
     title: describeRule(mock),
     differences,
     note: differences.length === 0 ? noteOn(mock, exchange) : undefined,
@@ -54,9 +57,9 @@ function scopeHints({ scope, engine: { scopes }, capture }: Exchange): string[] 
 /** Says what was near a request that nothing answered, and what to do about it. */
 export function explainMiss(exchange: Exchange, recordings?: RecordingHints): string {
   const { capture } = exchange;
-  const { method, thirdParty, origin, path, body } = capture;
+  const { method, prefix, path, body } = capture;
   const closest = [...closestMocks(exchange), ...(recordings?.closest ?? [])];
-  const match = shorten(`${method} ${thirdParty ? origin : ''}${path}`, 200).replace(/['\\]/g, '\\$&');
+  const match = shorten(`${method} ${prefix}${path}`, 200).replace(/['\\]/g, '\\$&');
   const reply = method === 'GET' ? '{ json: {} }' : `{ status: ${method === 'POST' ? 201 : 204} }`;
   return [
     `No mock ${recordings ? 'or recording ' : ''}answered ${shorten(String(capture), 200)}`,

@@ -44,7 +44,7 @@ describe('a miss', () => {
   });
 
   it('shows no credential', async () => {
-    const { backend, impatient, text, logged } = await serve();
+    const { backend, impatient, text, logged } = await serve({ redact: ['pin'] });
     await backend.mock(
       { url: '/login?api_key=hunter1', headers: { Authorization: 'hunter2' }, json: { user: { password: 'hunter3' } } },
       {},
@@ -54,12 +54,27 @@ describe('a miss', () => {
       headers: { authorization: 'hunter6' },
     });
     const timedOut = await messageOf(impatient.lastRequest().until(() => false));
+    await backend.mock({ url: '/page', headers: { referer: 'x' } }, {});
+    expect(
+      await text('/page?pin=hunter7', { headers: { referer: 'http://a.test/?access_token=hunter8' } }),
+    ).not.toContain('hunter');
     expect(answer).toContain('headers.Authorization  differs');
     expect([answer, timedOut, await messageOf(backend.verify()), ...logged].join()).not.toContain('hunter');
   });
 });
 
 describe('verify', () => {
+  it('spares a mock that is ignored, or whose request is still held', async () => {
+    const { backend, ask } = await serve();
+    backend.mock('GET /optional', {});
+    backend.mock('GET /held', {});
+    const gate = await backend.hold('/held');
+    const answer = ask('/held');
+    await backend.waitForRequest('/held');
+    await expectAsync(backend.verify({ ignore: ['GET /optional'] })).toBeResolved();
+    await gate.release().then(() => answer);
+  });
+
   it('lists misses and unused mocks in one failure, and leaves out assets and what is ignored', async () => {
     const { backend, ask } = await serve();
     await backend.mock('GET /y', {});

@@ -1,5 +1,5 @@
-import { isSensitive } from '../../protocol/secrets';
-import type { Difference } from '../match/json-subset';
+import { isSensitive, redactUrl } from '../../protocol/secrets';
+import type { Difference } from '../../protocol/wire';
 import type { Capture } from '../request/capture';
 
 const ASSET = /\.(ico|png|jpe?g|gif|svg|webp|avif|css|m?js|map|woff2?|ttf|otf|eot|webmanifest)$|^\/\.well-known\//i;
@@ -11,7 +11,8 @@ export const shorten = (text: string, length = 120): string =>
 export function show(value: unknown): string {
   if (value === undefined) return 'nothing';
   if (value instanceof RegExp) return String(value);
-  return shorten(JSON.stringify(value, (name, inner) => (isSensitive(name) ? '(hidden)' : inner)));
+  const cleaned = (inner: unknown): unknown => (typeof inner === 'string' ? redactUrl(inner) : inner);
+  return shorten(JSON.stringify(value, (name, inner) => (isSensitive(name) ? '(hidden)' : cleaned(inner))));
 }
 
 export function describeDifferences(differences: Difference[]): string[] {

@@ -1,5 +1,7 @@
 // Works on the text of valid JSON. Parsing and printing it again would change 174.40 and 9007199254740993.
+import { isUtf8 } from 'node:buffer';
 import type * as Jsonc from 'jsonc-parser';
+import { DEFAULT_LIMITS } from '../limits';
 
 export type JsonPath = Array<string | number>;
 
@@ -53,22 +55,6 @@ export function canonicalJson(text: string, isIgnored: (path: string[]) => boole
   return print(parseTree(text), []);
 }
 
-/** Puts `replacement` in place of the strings and numbers that fields of certain names hold. */
-export function replaceFields(text: string, isChosen: (name: string) => boolean, replacement: string): string {
-  let result = '';
-  let copied = 0;
-  jsonc().visit(text, {
-    onLiteralValue(value, offset, length, _line, _column, path) {
-      const name = path().at(-1);
-      const holdsText = typeof value === 'number' || (typeof value === 'string' && value !== '');
-      if (!holdsText || typeof name !== 'string' || !isChosen(name)) return;
-      result += text.slice(copied, offset) + JSON.stringify(replacement);
-      copied = offset + length;
-    },
-  });
-  return result + text.slice(copied);
-}
-
 /** Checks nesting without parsing, so that recursive code never sees text that would overflow the stack. */
 export function nestsDeeperThan(text: string, limit: number): boolean {
   if (text.length <= limit) return false;
@@ -90,4 +76,10 @@ export function tryParseJson(text: string): unknown {
   } catch {
     return undefined;
   }
+}
+
+/** The body as text, if it is JSON that is safe to walk. */
+export function jsonTextOf(body: Buffer): string | undefined {
+  const text = isUtf8(body) ? body.toString() : '';
+  return tryParseJson(text) !== undefined && !nestsDeeperThan(text, DEFAULT_LIMITS.jsonDepth) ? text : undefined;
 }

@@ -1,13 +1,6 @@
 import { isWireRegExp } from '../../protocol/schemas';
 import { isObject } from '../../protocol/validate';
-import type { WireRegExp } from '../../protocol/wire';
-
-/** One way in which a request is not what a match or a recording asks for. */
-export interface Difference {
-  field: string;
-  expected: unknown;
-  actual: unknown;
-}
+import type { Difference, WireRegExp } from '../../protocol/wire';
 
 /** Drops the flags that would make `test` remember where it stopped. */
 export function toRegExp({ $regexp, flags = '' }: WireRegExp): RegExp {

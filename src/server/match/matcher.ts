@@ -1,8 +1,8 @@
 import { splitMatch } from '../../protocol/schemas';
 import { redactUrl } from '../../protocol/secrets';
-import type { WireField, WireMatch, WireMatchFields } from '../../protocol/wire';
+import type { Difference, WireField, WireMatch, WireMatchFields } from '../../protocol/wire';
 import type { RequestView } from '../request/request-view';
-import { type Difference, subsetDifferences, toRegExp } from './json-subset';
+import { subsetDifferences, toRegExp } from './json-subset';
 import { type Params, parseUrlPattern, type UrlPattern } from './url-pattern';
 
 type Check = (request: RequestView) => Difference[];

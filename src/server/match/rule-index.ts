@@ -2,7 +2,7 @@ import type { RequestView } from '../request/request-view';
 import type { Matcher } from './matcher';
 
 interface Indexed {
-  /** Grows with age, so the highest is the newest. */
+  /** A newer rule has a higher id. */
   readonly id: number;
   readonly matcher: Matcher;
 }

@@ -1,4 +1,4 @@
-import { unescape as decode } from 'node:querystring';
+import { decodeEscapes as decode } from '../../protocol/escapes';
 
 export type Params = Record<string, string>;
 

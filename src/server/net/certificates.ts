@@ -21,7 +21,7 @@ function createKeys(): KeyPair {
 }
 
 /** Signs a certificate for each host on first use. Its keys exist only in this process's memory. */
-export class CertificateAuthority {
+class CertificateAuthority {
   private readonly keys = createKeys();
   private readonly hostKeys = createKeys();
   private readonly contexts = new Map<string, SecureContext>();

@@ -55,8 +55,8 @@ describe('as a proxy, the server', () => {
     const { backend, ask } = await serve({ interceptHosts: [host], headers: { 'x-key': 'for the API' } });
     expect((await ask(`${real.url}/a`)).status).toBe(404);
     await backend.setMode('proxy', host);
-    expect((await ask(`${real.url}/a`)).status).toBe(200);
-    expect(real.seen.map(({ headers }) => headers['x-key'])).toEqual([undefined]);
+    for (const path of ['/a', '/api/a']) expect((await ask(real.url + path)).status).toBe(200);
+    expect(real.seen.map(({ headers }) => headers['x-key'])).toEqual([undefined, 'for the API']);
   });
 
   it('refuses and captures other hosts, unless they are let through', async () => {

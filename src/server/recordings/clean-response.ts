@@ -1,31 +1,16 @@
-import { isUtf8 } from 'node:buffer';
 import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
 import type { HeaderMap } from '../../protocol/types';
 import type { Answer } from '../answer';
-import { nestsDeeperThan, replaceFields, tryParseJson } from '../json/json-text';
-import { DEFAULT_LIMITS } from '../limits';
 import { rebase } from '../upstream/headers';
+import { redactBody } from './redact';
 
 /** Stands in a recorded Location for the address of the server that replays it. */
 export const OWN_ORIGIN = '{origin}';
 
 const VOLATILE =
-  /^(date|age|expires|server-timing|alt-svc|report-to|nel|cf-ray|trace(parent|state)|x-(runtime|timer|served-by|cache(-hits)?|amz-cf-\w+|amz-id-2|b3-\w+)|(.*-)?(request|correlation|trace)-?id|.*-(response|service)-time)$/;
+  /^(date|age|expires|server-timing|alt-svc|report-to|nel|cf-ray|trace(parent|state)|x-(runtime|timer|served-by|cache(-hits)?|amz-cf-\w+|amz-id-2|b3-\w+)|(.*-)?(request|correlation|trace)-?id|.*-(response|service)-time|(x-)?rate-?limit-(remaining|reset|used))$/;
 const YEAR = 366 * 24 * 60 * 60 * 1000;
 const FAR_FUTURE = 'Thu, 31 Dec 2099 00:00:00 GMT';
-
-/** The body as text, if it is JSON that is safe to walk. */
-export function jsonTextOf(body: Buffer): string | undefined {
-  const text = isUtf8(body) ? body.toString() : '';
-  return tryParseJson(text) !== undefined && !nestsDeeperThan(text, DEFAULT_LIMITS.jsonDepth) ? text : undefined;
-}
-
-export function redactBody(body: Buffer, contentType: unknown, isSecret: SecretTest): Buffer {
-  const json = jsonTextOf(body);
-  if (json) return Buffer.from(replaceFields(json, isSecret, REDACTED));
-  const isForm = String(contentType).includes('x-www-form-urlencoded') && isUtf8(body);
-  return isForm ? Buffer.from(redactUrl(body.toString(), isSecret)) : body;
-}
 
 function cleanCookie(cookie: string, isSecret: SecretTest): string {
   // A date counted from today would change with every recording, and would have passed on a later replay.
@@ -44,6 +29,7 @@ export function cleanResponse(answer: Answer, origin: string, isSecret: SecretTe
     if (VOLATILE.test(name) || (name === 'last-modified' && value === answer.headers.date)) continue;
     if (name === 'set-cookie') headers[name] = [value].flat().map((cookie) => cleanCookie(cookie, isSecret));
     else if (name === 'location') headers[name] = redactUrl(rebase(String(value), origin, OWN_ORIGIN), isSecret);
+    else if (name === 'link' || name === 'content-location') headers[name] = redactUrl(String(value), isSecret);
     else headers[name] = isSecret(name) ? REDACTED : value;
   }
   return { ...answer, headers, body: redactBody(answer.body, headers['content-type'], isSecret) };

@@ -10,7 +10,7 @@ const CACHED_BYTES = 64 * 1024 * 1024;
 const MAX_DRAFTS = 1000;
 
 /** True if file systems would refuse the last part of the path. */
-export function isTooLong(file: string): boolean {
+function isTooLong(file: string): boolean {
   return Buffer.byteLength(basename(file)) > 255;
 }
 

@@ -51,10 +51,11 @@ export class FolderStore implements RecordingStore {
     this.rules = { ignoreParameters, ignoreJsonFields, isSecret: secretTest(redact, keep) };
   }
 
-  find({ capture, scope: { position }, engine }: Exchange, mode: 'mock' | 'mockrecord'): Answer | undefined {
+  find({ capture, scope, engine }: Exchange, mode: 'mock' | 'mockrecord'): Answer | undefined {
+    const position = scope.positionIn(this.folder);
     const { name, file } = this.placeOf(capture);
     const writes = isWrite(capture);
-    if (mode === 'mockrecord' && !writes && position.isStale(file)) return undefined;
+    if (mode === 'mockrecord' && !writes && position.isStale(name)) return undefined;
     const override = engine.options.legacyRoutes ? this.readPrism(capture, mode, '.override') : undefined;
     const recording =
       override ??
@@ -62,24 +63,34 @@ export class FolderStore implements RecordingStore {
       this.readPrism(capture, mode, '.override') ??
       this.readPrism(capture, mode, '');
     if (!recording) return undefined;
-    const { answer } = chooseResponse(recording.responses, position.writesIn(this.folder));
-    if (writes) position.addWrite(this.folder, name, false);
+    const { answer } = chooseResponse(recording.responses, position.seen);
+    if (writes) position.addWrite(name, false);
     const headers = { ...answer.headers };
     if (headers.location) headers.location = String(headers.location).replace(OWN_ORIGIN, capture.origin);
-    if (engine.options.noStore !== false) headers['cache-control'] = 'no-store';
+    if (engine.noStore) headers['cache-control'] = 'no-store';
     return { ...answer, headers };
   }
 
-  startRecording({ capture, scope }: { capture: Capture; scope: { position: Position } }): (answer: Answer) => boolean {
-    const { position } = scope;
+  startRecording({ capture, scope, engine }: Exchange): (answer: Answer) => void {
+    const position = scope.positionIn(this.folder);
+    if (position.isAhead && !isWrite(capture)) {
+      engine.warn(
+        `${capture} is recorded from a backend that did not get the replayed writes before it. If they matter, use record mode`,
+      );
+    }
+    return this.saverFor(capture, position);
+  }
+
+  /** Gives the function that saves the response, and says whether it did. */
+  saverFor(capture: Capture, position: Position): (answer: Answer) => boolean {
     const place = this.placeOf(capture);
     const writes = isWrite(capture);
-    const before = position.writesIn(this.folder);
+    const before = position.live;
     // The first response to a write stands for all, so that its file does not depend on what ran beside it.
     const after = writes && !before[place.name] ? undefined : sorted(before);
-    position.noteFetch(place.file);
+    position.noteFetch(place.name);
     return (answer) => {
-      if (writes) position.addWrite(this.folder, place.name, true);
+      if (writes) position.addWrite(place.name, true);
       if (!this.shouldSave(capture, answer)) return false;
       this.save(place, { after, answer: cleanResponse(answer, capture.origin, this.rules.isSecret) });
       return true;
@@ -119,9 +130,9 @@ export class FolderStore implements RecordingStore {
   private shouldSave(capture: Capture, { status, headers }: Answer): boolean {
     const { recordStatuses, shouldRecord } = this.upstream.options;
     const fits = (rule: number | string): boolean => String(status).startsWith(String(rule).replace('xx', ''));
-    return (
-      (recordStatuses?.some(fits) ?? true) && (!shouldRecord || shouldRecord(capture.toRequest(), { status, headers }))
-    );
+    const verdict: unknown = !shouldRecord || shouldRecord(capture.toRequest(), { status, headers });
+    if (verdict instanceof Promise) throw new Error('shouldRecord must answer at once, not with a promise');
+    return Boolean(verdict) && (recordStatuses?.some(fits) ?? true);
   }
 
   /** Keeps the responses from other positions, which other specs or other processes may have recorded. */

@@ -4,12 +4,12 @@ import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
 import { NO_BYTES } from '../answer';
 import { DEFAULT_LIMITS } from '../limits';
 import type { Capture } from '../request/capture';
-import { decoded } from '../upstream/record';
-import { redactBody } from './clean-response';
+import { decoded } from '../request/content-encoding';
+import { redactBody } from './redact';
 
 function pairs(fields: Record<string, string | string[] | undefined>, isSecret: SecretTest): object[] {
   const hide = (name: string, value: string): string => {
-    if (!isSecret(name)) return /^(location|referer)$/.test(name) ? redactUrl(value, isSecret) : value;
+    if (!isSecret(name)) return /^(location|referer|link)$/.test(name) ? redactUrl(value, isSecret) : value;
     return name === 'set-cookie' ? value.replace(/=[^;]+/, `=${REDACTED}`) : REDACTED;
   };
   return Object.entries(fields).flatMap(([name, values = []]) =>
@@ -23,18 +23,6 @@ function content(bytes: Buffer, type: unknown, isSecret: SecretTest): object {
   return { mimeType: String(type ?? ''), ...text };
 }
 
-function postDataOf({ body, headers }: Capture, isSecret: SecretTest): object | undefined {
-  if (body.bytes.length === 0) return undefined;
-  if (!body.multipart || !Object.keys(body.form).some(isSecret))
-    return content(body.bytes, headers['content-type'], isSecret);
-  const files = body.files.map(({ field, filename, contentType }) => ({
-    name: field,
-    fileName: filename,
-    contentType,
-  }));
-  return { mimeType: headers['content-type'], params: [...pairs(body.form, isSecret), ...files] };
-}
-
 function entryOf(capture: Capture, isSecret: SecretTest): object {
   const { method, origin, url, headers, query, body, duration = 0 } = capture;
   const answer = decoded(capture.answer ?? { status: 0, headers: {}, body: NO_BYTES }, DEFAULT_LIMITS.bodyBytes);
@@ -46,7 +34,7 @@ function entryOf(capture: Capture, isSecret: SecretTest): object {
     request: {
       ...{ method, url: redactUrl(origin + url, isSecret), ...shared, bodySize: body.bytes.length },
       ...{ headers: pairs(headers, isSecret), queryString: pairs(query, isSecret) },
-      postData: postDataOf(capture, isSecret),
+      postData: body.bytes.length > 0 ? content(body.bytes, headers['content-type'], isSecret) : undefined,
     },
     response: {
       ...{ status: answer.status, statusText: answer.statusText ?? STATUS_CODES[answer.status] ?? '', ...shared },

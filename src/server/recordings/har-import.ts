@@ -22,6 +22,7 @@ const content = { mimeType: v.nullish(text), text: v.nullish(text), encoding: v.
 
 const entrySchema = object({
   startedDateTime: v.nullish(text, ''),
+  _answeredBy: v.nullish(text, ''),
   request: object({
     method: text,
     url: text,
@@ -38,10 +39,12 @@ const entrySchema = object({
 
 type Entry = v.InferOutput<typeof entrySchema>;
 
-export interface ImportReport {
+interface ImportReport {
   imported: number;
   /** How many entries were left out, for each reason. */
   skipped: Map<string, number>;
+  /** The hosts whose requests were taken as the app's own. */
+  hosts: Set<string>;
 }
 
 function headersOf(list: Entry['request']['headers']): HeaderMap {
@@ -74,7 +77,8 @@ async function captureOf({ request }: Entry, url: URL): Promise<Capture> {
   return capture;
 }
 
-function reasonToSkip({ request, response: { status, content: body } }: Entry): string | undefined {
+function reasonToSkip({ request, response: { status, content: body }, _answeredBy }: Entry): string | undefined {
+  if (['miss', 'refused', 'error'].includes(_answeredBy)) return 'that flowmock could not answer';
   if (status < 200 || status > 999) return 'without a response';
   if (status === 304 || status === 206) return "served from the browser's cache or in part (export with the cache off)";
   const isEmpty = !body.size || request.method === 'HEAD' || (status >= 300 && status < 400);
@@ -94,7 +98,7 @@ async function importEntry(entry: Entry, upstream: Upstream, position: Position)
     headers['content-type'] = String(headers['content-type']).replace(/charset=(?!"?utf-?8)[^;]+/i, 'charset=utf-8');
   }
   if (!capture.thirdParty) pointAt(url.origin, headers, new URL(url.origin));
-  const save = (upstream.store as FolderStore).startRecording({ capture, scope: { position } });
+  const save = (upstream.store as FolderStore).saverFor(capture, position);
   return save({ status, statusText, headers, body: bytesOf(body) }) ? undefined : 'with a status that is not recorded';
 }
 
@@ -105,8 +109,8 @@ export async function importHar(file: string, options: ServerOptions, from = '*'
   const { entries } = document.locating(() => validate(schema, document.value, 'a HAR file')).log;
   const upstreams = configuredUpstreams(options).filter((upstream) => upstream.store);
   if (upstreams.length === 0) throw new InputError('recordings is required: name the folder to write to');
-  const report: ImportReport = { imported: 0, skipped: new Map() };
-  const position = new Position();
+  const report: ImportReport = { imported: 0, skipped: new Map(), hosts: new Set() };
+  const positions = new Map(upstreams.map((upstream) => [upstream, new Position()]));
   entries.sort((left, right) => Date.parse(left.startedDateTime) - Date.parse(right.startedDateTime) || 0);
   for (const entry of entries) {
     const url =
@@ -114,8 +118,9 @@ export async function importHar(file: string, options: ServerOptions, from = '*'
     const ordinary = url && hostFits(from, url) ? strongest(upstreams, url.pathname) : undefined;
     const upstream = (url && strongest(upstreams, url.pathname, url)) ?? ordinary;
     const reason = upstream
-      ? (reasonToSkip(entry) ?? (await importEntry(entry, upstream, position)))
-      : 'outside the context';
+      ? (reasonToSkip(entry) ?? (await importEntry(entry, upstream, positions.get(upstream) as Position)))
+      : `outside the context${from === '*' ? '' : ` or not to ${from}`}`;
+    if (url && !reason && upstream === ordinary) report.hosts.add(url.host);
     if (reason) report.skipped.set(reason, (report.skipped.get(reason) ?? 0) + 1);
     else report.imported++;
   }

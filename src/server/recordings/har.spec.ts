@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { tempFolder } from '../../../test/support/clean-up';
-import { serve, upstream } from '../../../test/support/http';
+import { multipart, serve, upstream } from '../../../test/support/http';
 import { CLI, runNode } from '../../../test/support/processes';
 
 const importHar = (file, recordings) => runNode([CLI, 'import', file, '--recordings', recordings]);
@@ -33,11 +33,17 @@ describe('HAR', () => {
     await backend.mock('/api/mocked', { body: Buffer.from([0xff]) });
     await ask(...login);
     await ask('/api/mocked');
+    const upload = multipart('b', [
+      { name: 'password', value: 'DUMMY' },
+      { name: 'f', filename: 'f', value: Buffer.from([0xff]) },
+    ]);
+    await ask('/api/upload', upload);
     const [file, recordings] = [join(tempFolder(), 'new/traffic.har'), tempFolder()];
     await backend.saveHar(file);
     expect(readFileSync(file, 'utf8')).not.toContain('DUMMY');
     await importHar(file, recordings);
     const replay = await serve({ recordings });
+    expect(await replay.text('/api/upload', upload)).toBe('real');
     expect([await replay.text(...login), [...(await replay.ask('/api/mocked')).bytes]]).toEqual(['real', [0xff]]);
   });
 

@@ -28,36 +28,37 @@ export function byPosition(left: { after?: Writes }, right: { after?: Writes }):
   return total(left.after) - total(right.after) || Number(one > other) - Number(one < other);
 }
 
-/** Where a scope stands in its recordings: which writes it has seen. */
+/** Where a scope stands in one folder of recordings: which writes it has seen. */
 export class Position {
-  private readonly byFolder = new Map<string, Writes>();
-  /** How many writes reached a real backend, and that count when each recording was last fetched. */
-  private liveWrites = 0;
+  /** All writes, and those among them that reached the real backend. */
+  readonly seen: Writes = {};
+  readonly live: Writes = {};
+  /** The number of live writes when each recording was last fetched. */
   private readonly fetchedAt = new Map<string, number>();
 
-  writesIn(folder: string): Writes {
-    return this.byFolder.get(folder) ?? {};
+  /** True when the backend has missed a write, because that was replayed. */
+  get isAhead(): boolean {
+    return total(this.seen) > total(this.live);
   }
 
-  addWrite(folder: string, name: string, live: boolean): void {
-    const writes = this.byFolder.get(folder) ?? {};
-    writes[name] = (writes[name] ?? 0) + 1;
-    this.byFolder.set(folder, writes);
-    if (live) this.liveWrites++;
+  addWrite(name: string, isLive: boolean): void {
+    for (const writes of isLive ? [this.seen, this.live] : [this.seen]) writes[name] = (writes[name] ?? 0) + 1;
   }
 
-  noteFetch(file: string): void {
-    this.fetchedAt.set(file, this.liveWrites);
+  noteFetch(name: string): void {
+    this.fetchedAt.set(name, total(this.live));
   }
 
-  /** True when a write has reached the real backend since this recording was made, so that it may be out of date. */
-  isStale(file: string): boolean {
-    return (this.fetchedAt.get(file) ?? 0) < this.liveWrites;
+  /** True when a write has reached the backend since this recording was made, so that it may be out of date. */
+  isStale(name: string): boolean {
+    return (this.fetchedAt.get(name) ?? 0) < total(this.live);
   }
 
   copy(): Position {
     const copy = new Position();
-    for (const [folder, writes] of this.byFolder) copy.byFolder.set(folder, { ...writes });
+    Object.assign(copy.seen, this.seen);
+    Object.assign(copy.live, this.live);
+    for (const [name, count] of this.fetchedAt) copy.fetchedAt.set(name, count);
     return copy;
   }
 }

@@ -15,7 +15,7 @@ const ALWAYS_BASE64 = /^image\/(jpeg|jpg|png|gif)$/;
 /** What prism's readable names keep free for `_`, the hash and `.json`. */
 const HASH_LENGTH = 46;
 
-export interface PrismRecording {
+interface PrismRecording {
   /** Absent in older files. */
   method?: string;
   answer: Answer;

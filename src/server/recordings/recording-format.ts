@@ -6,8 +6,7 @@ import { hasOneBody, responseFields } from '../../protocol/schemas';
 import { fields, flag, InputError, isObject, mapOf, text, validate, wholeNumber } from '../../protocol/validate';
 import { type Answer, createAnswer, JSON_TYPE, lowerCaseHeaders } from '../answer';
 import type { JsonDocument } from '../json/json-document';
-import { compactJson, indentJson, type JsonPath } from '../json/json-text';
-import { jsonTextOf } from './clean-response';
+import { compactJson, indentJson, type JsonPath, jsonTextOf } from '../json/json-text';
 import type { Writes } from './position';
 import type { RequestKey } from './request-key';
 

@@ -222,9 +222,15 @@ describe("a recording's key", () => {
     const { text, names, replayer } = await recorder(counting);
     const asked = [
       ...['OPTIONS', 'GET', 'PUT'].map((method) => ['/api/a', { method }]),
-      ...['/api/A', '/api/../../x', '/api/%2e%2e%2fx', '/api/con:*?<>', `/api/${'long'.repeat(200)}`].map((path) => [
-        path,
-      ]),
+      ...[
+        '/api/A',
+        '/api/a?q=%E9',
+        '/api/a?q=%E8',
+        '/api/../../x',
+        '/api/%2e%2e%2fx',
+        '/api/con:*?<>',
+        `/api/${'long'.repeat(200)}`,
+      ].map((path) => [path]),
       ...['{"n":9007199254740993}', '{"n":9007199254740992}', 'text'].map((body) => ['/api/a', { body }]),
       ...['v', 'w'].map((value) => ['/api/a', form('A', value)]),
     ];
@@ -299,6 +305,40 @@ describe('recording', () => {
       '{"access_token":"REDACTED","name":"Ada"}',
       ['s=REDACTED; HttpOnly'],
     ]);
+  });
+
+  it('finds credentials in JSON of any dress, in nested forms and in links', async () => {
+    const bodies = [
+      '\ufeff{"password":"DUMMY"}',
+      ')]}\',\n{"api_key":"DUMMY"}',
+      '{}\n{"next":"/x?access_token=DUMMY&a=1"}',
+      '["{\\"password\\":\\"DUMMY\\"}"]',
+    ];
+    const link = '</x?access_token=DUMMY>; rel=next';
+    const { ask, names, read, replayer } = await recorder((got, res, count) =>
+      sending(bodies[count - 1], { ...JSON_TYPE, link })(got, res),
+    );
+    const form = { body: 'user[password]=DUMMY', headers: { 'content-type': 'application/x-www-form-urlencoded' } };
+    const replay = await replayer();
+    for (const [index, body] of bodies.entries()) {
+      await ask(`/api/${index}`, form);
+      expect(await replay.text(`/api/${index}`, form)).toBe(body.replace('DUMMY', 'REDACTED'));
+    }
+    expect(
+      names()
+        .map((name) => read(name))
+        .join(),
+    ).not.toContain('DUMMY');
+  });
+
+  it('in mockrecord does not file a read under a write that the backend never got, and warns', async () => {
+    const { ask, backend, read, logged } = await recorder(counting, { mode: 'mockrecord' });
+    await ask('/api/write', { body: 'x' });
+    await backend.reset();
+    await ask('/api/write', { body: 'x' });
+    await ask('/api/read');
+    expect(read()).not.toContain('after');
+    expect(logged.join()).toContain('GET /api/read is recorded from a backend that did not get the replayed writes');
   });
 
   it('writes the same files whatever order requests finish in, and whenever', async () => {

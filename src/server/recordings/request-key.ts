@@ -2,9 +2,10 @@ import { hash } from 'node:crypto';
 import { stringify } from 'node:querystring';
 import { REDACTED, type SecretTest } from '../../protocol/secrets';
 import type { Fields } from '../../protocol/types';
-import { canonicalJson, replaceFields } from '../json/json-text';
+import { canonicalJson } from '../json/json-text';
 import type { UpstreamOptions } from '../options';
 import type { RequestView } from '../request/request-view';
+import { redactJson } from './redact';
 
 /** What tells one recording from another: the request, without what is incidental or secret. */
 export interface RequestKey {
@@ -40,7 +41,7 @@ function bodyKey({ body }: RequestView, rules: KeyRules): Partial<RequestKey> {
   if (body.json !== undefined) {
     const isLeftOut = (path: string[]): boolean =>
       ignoreJsonFields.some((field) => field === path.at(-1) || field === path.join('.'));
-    return { json: canonicalJson(replaceFields(body.text, isSecret, REDACTED), isLeftOut) };
+    return { json: canonicalJson(redactJson(body.text, isSecret), isLeftOut) };
   }
   if (!body.multipart && !body.isUrlEncoded) return { sha256: sha256(body.bytes) };
   const files = body.files.map(({ field, filename, bytes }) => `${field} ${filename} ${sha256(bytes)}`);
@@ -50,8 +51,11 @@ function bodyKey({ body }: RequestView, rules: KeyRules): Partial<RequestKey> {
 
 export function keyOf(request: RequestView, rules: KeyRules): RequestKey {
   const query = request.url === request.path ? '' : stringify(cleanFields(request.query, rules));
-  const host = request.thirdParty ? request.origin : '';
-  return { method: request.method, url: `${host}${request.route}${query && `?${query}`}`, ...bodyKey(request, rules) };
+  return {
+    method: request.method,
+    url: `${request.prefix}${request.route}${query && `?${query}`}`,
+    ...bodyKey(request, rules),
+  };
 }
 
 /** The readable start of a file name. Lower-case ASCII, so that every file system takes it as it is. */

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { parse } from 'node:querystring';
+import { decodeEscapes } from '../../protocol/escapes';
 import type { Fields, UploadedFile } from '../../protocol/types';
 import { InputError, messageOf } from '../../protocol/validate';
 import { nestsDeeperThan, tryParseJson } from '../json/json-text';
@@ -7,7 +8,8 @@ import type { Limits } from '../limits';
 import { decodeContent } from './content-encoding';
 import { type Multipart, parseMultipart } from './multipart';
 
-export const parseFields = (text: string): Fields => parse(text, '&', '=', { maxKeys: 0 }) as Fields;
+export const parseFields = (text: string): Fields =>
+  parse(text, '&', '=', { maxKeys: 0, decodeURIComponent: decodeEscapes }) as Fields;
 
 function decodeText(bytes: Buffer, contentType: string): string {
   const charset = /charset="?([\w-]+)/i.exec(contentType)?.[1];
@@ -18,6 +20,9 @@ function decodeText(bytes: Buffer, contentType: string): string {
   }
 }
 
+/** Parsed JSON can take twenty times the memory of its text, so only the latest is kept. */
+let parsed: { body?: Body; json?: unknown } = {};
+
 /** A request body without its Content-Encoding, parsed when something asks. */
 export class Body {
   static readonly empty = new Body(Buffer.alloc(0), '');
@@ -27,7 +32,6 @@ export class Body {
   /** Set when that reason is a limit: only a proxy can still answer such a request. */
   overLimit = false;
   multipart?: Multipart;
-  private parsed?: { json: unknown };
 
   constructor(
     readonly bytes: Buffer,
@@ -53,7 +57,7 @@ export class Body {
       if (error instanceof RangeError) return Body.tooLarge(limits);
       body.error = `The request body is broken: ${messageOf(error)}`;
     }
-    if (body.mayBeJson && nestsDeeperThan(body.text, limits.jsonDepth)) {
+    if (body.mayBeJson && nestsDeeperThan(body.text, limits.jsonDepth) && (type.includes('json') || body.json)) {
       body.refuse(`The request's JSON nests deeper than ${limits.jsonDepth} levels (limits.jsonDepth)`);
     }
     return body;
@@ -69,8 +73,9 @@ export class Body {
   }
 
   get json(): unknown {
-    this.parsed ??= { json: this.mayBeJson && !this.overLimit ? tryParseJson(this.text) : undefined };
-    return this.parsed.json;
+    if (this.bytes.length === 0 || this.overLimit) return undefined;
+    if (parsed.body !== this) parsed = { body: this, json: this.mayBeJson ? tryParseJson(this.text) : undefined };
+    return parsed.json;
   }
 
   get isUrlEncoded(): boolean {

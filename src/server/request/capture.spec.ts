@@ -48,6 +48,12 @@ describe('a captured request', () => {
     expect(request.bytes).toEqual(sent.body);
   });
 
+  it('has all of a large body that is not text', async () => {
+    const body = Buffer.alloc(200_000);
+    const request = await captured({ body });
+    expect([request.bytes.equals(body), request.body.length]).toEqual([true, 200_000]);
+  });
+
   const BROKEN = {
     gzip: { body: 'not gzip', headers: { 'content-encoding': 'gzip' } },
     multipart: {

@@ -5,6 +5,9 @@ import type { Answer } from '../answer';
 import type { Matcher } from '../match/matcher';
 import { RequestView } from './request-view';
 
+/** Up to this size, bytes that are not text go over the wire as text too. Escaped, they are six times as long. */
+const SMALL_BINARY = 64 * 1024;
+
 /** A request, and what became of it. It outlives the connection, so it holds no socket. */
 export class Capture extends RequestView {
   /** Zero until the body is in and the log has listed it. */
@@ -41,9 +44,10 @@ export class Capture extends RequestView {
 
   toWire(matcher?: Matcher): WireRequest {
     const { bytes, files, ...request } = this.toRequest(matcher);
-    const textIsExact = isUtf8(bytes) && Buffer.byteLength(request.body) === bytes.length;
+    const textIsExact = isUtf8(bytes) && !bytes.includes(0) && Buffer.byteLength(request.body) === bytes.length;
     return {
       ...request,
+      body: textIsExact || bytes.length <= SMALL_BINARY ? request.body : undefined,
       base64: textIsExact ? undefined : bytes.toString('base64'),
       files: files.map(({ bytes: content, ...file }) => ({ ...file, base64: content.toString('base64') })),
     };

@@ -1,4 +1,5 @@
 import type * as Zlib from 'node:zlib';
+import type { Answer } from '../answer';
 
 export const KNOWN_ENCODINGS = 'gzip, deflate, br';
 
@@ -24,4 +25,15 @@ export function decodeContent(bytes: Buffer, header: string | undefined, limit: 
     (current, encoding) => current && decodeOnce(current, encoding.trim(), { maxOutputLength: limit }),
     bytes,
   );
+}
+
+/** The response without its Content-Encoding, unless that is one that cannot be undone. */
+export function decoded(answer: Answer, limit: number): Answer {
+  const { 'content-encoding': encoding, ...headers } = answer.headers;
+  try {
+    const body = decodeContent(answer.body, encoding?.toString(), limit);
+    return body ? { ...answer, headers, body } : answer;
+  } catch {
+    return answer;
+  }
 }

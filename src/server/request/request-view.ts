@@ -53,8 +53,13 @@ export class RequestView {
     return this.headers['user-agent']?.startsWith('Mozilla/') ?? false;
   }
 
+  /** What stands before the path where a match names this request: the origin, for another host. */
+  get prefix(): string {
+    return this.thirdParty ? this.origin : '';
+  }
+
   /** `GET /a?b=1`, safe to print. */
   toString(): string {
-    return `${this.method} ${this.thirdParty ? this.origin : ''}${redactUrl(this.url)}`;
+    return `${this.method} ${this.prefix}${redactUrl(this.url)}`;
   }
 }

@@ -50,14 +50,14 @@ describe('the app as a dev server', () => {
     const dev = await upstream(({ url, headers }, res) => {
       res.setHeader('content-type', url === '/' ? 'text/html' : 'text/plain');
       if (headers['accept-encoding']) res.setHeader('content-encoding', 'gzip').end(gzipSync('packed'));
-      else res.end('<head lang="é"><script></script>');
+      else res.end('<head lang="é"><script nonce="n"></script>');
     });
     const { text } = await serve({ app: dev.url, switch: 'fake' });
     const headers = { ...PAGE.headers, 'accept-encoding': 'gzip' };
     expect(await text('/', { headers })).toBe(
-      '<head lang="é"><script src="/__flowmock/switch.js" data-word="fake"></script><script></script>',
+      '<head lang="é"><script src="/__flowmock/switch.js" data-word="fake" nonce="n"></script><script nonce="n"></script>',
     );
-    expect(await text('/a.txt', PAGE)).toBe('<head lang="é"><script></script>');
+    expect(await text('/a.txt', PAGE)).toBe('<head lang="é"><script nonce="n"></script>');
   });
 });
 

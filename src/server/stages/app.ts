@@ -23,7 +23,7 @@ function sendFile(exchange: Exchange, root: string, path: string): Promise<boole
         resolve(res.headersSent);
       })
       .on('headers', () => {
-        if (engine.options.noStore !== false) res.setHeader('cache-control', 'no-store');
+        if (engine.noStore) res.setHeader('cache-control', 'no-store');
         if (corsOrigin) res.setHeader('access-control-allow-origin', corsOrigin);
       })
       .pipe(res);

@@ -11,7 +11,7 @@ function streamsThrough(exchange: Exchange): boolean {
   const { req, capture, scope, engine } = exchange;
   if (req.complete || Number(req.headers['content-length']) <= SMALL_BODY) return false;
   const upstream = engine.upstreams.find(exchange);
-  if (!upstream?.hasTarget(exchange) || engine.upstreams.modeOf(upstream, scope) !== 'proxy') return false;
+  if (!upstream?.hasTarget(exchange) || engine.upstreams.modeFor(exchange, upstream) !== 'proxy') return false;
   const indexes = [scope, engine.defaults].flatMap(({ rules }) => Object.values(rules));
   return !upstream.options.delay && !indexes.some((index) => index.mayMatch(capture));
 }

@@ -19,7 +19,7 @@ export async function callFunction(exchange: Exchange, rule: Rule, question: Que
       }),
     );
   }
-  const name = `The function of ${describeRule(rule)}`;
+  const name = `The function for ${describeRule(rule)}`;
   if (result?.error !== undefined) throw new InputError(`${name} failed: ${result.error}`, 500);
   if (result) return result;
   if (exchange.hurried) throw new InputError(`${name} had not answered when the mocks were reset`, 503);
@@ -51,9 +51,14 @@ async function chooseByFunctions<Kind extends RuleKind>(
     const run: Array<RuleKinds[Kind]> = [];
     for (; next?.matchCall && next.channel === first.channel; next = rules.next().value) run.push(next);
     const match = run.map((rule) => rule.matchCall?.id ?? 0);
-    const { matched } = await callFunction(exchange, first, { request: exchange.capture.toWire(), match });
+    const { matched, differences } = await callFunction(exchange, first, { request: exchange.capture.toWire(), match });
     const chosen = run.find((rule) => rule.matchCall?.id === matched);
     if (chosen) return chosen;
+    exchange.declined ??= new Map();
+    for (const rule of run) {
+      const difference = differences?.[rule.matchCall?.id ?? 0];
+      if (difference) exchange.declined.set(rule, difference);
+    }
   }
   return next;
 }

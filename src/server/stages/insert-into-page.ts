@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 
-/** Holds back an HTML response to put `tag` before its first script. Other responses pass as they come. */
-export function insertIntoPage(res: ServerResponse, tag: string): void {
+/** Holds back an HTML response to put a script before its first one. Other responses pass as they come. */
+export function insertIntoPage(res: ServerResponse, attributes: string): void {
   const { writeHead, write, end, flushHeaders } = res;
   const chunks: Buffer[] = [];
   const isPage = (): boolean =>
@@ -18,6 +18,7 @@ export function insertIntoPage(res: ServerResponse, tag: string): void {
       const headers = rest.find((argument) => typeof argument === 'object') as OutgoingHttpHeaders | undefined;
       for (const [name, value] of Object.entries(headers ?? {})) if (value !== undefined) res.setHeader(name, value);
       res.statusCode = status;
+      if (typeof rest[0] === 'string') res.statusMessage = rest[0];
       return isPage() ? res : restore().writeHead(status);
     },
     write(...args: Parameters<ServerResponse['write']>): boolean {
@@ -32,6 +33,9 @@ export function insertIntoPage(res: ServerResponse, tag: string): void {
       const html = Buffer.concat(chunks).toString('latin1');
       const opening = /<head(\s[^>]*)?>/i.exec(html) ?? /<!doctype[^>]*>/i.exec(html);
       const at = opening ? opening.index + opening[0].length : 0;
+      // A Content-Security-Policy may allow only scripts with the page's nonce.
+      const nonce = /<script[^>]*(\snonce=("[^"]*"|'[^']*'))/i.exec(html)?.[1] ?? '';
+      const tag = `<script ${attributes}${nonce}></script>`;
       const page = Buffer.from(html.slice(0, at) + tag + html.slice(at), 'latin1');
       res.removeHeader('transfer-encoding');
       return restore().setHeader('content-length', page.length).end(page);

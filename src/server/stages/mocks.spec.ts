@@ -94,6 +94,17 @@ describe('a hold', () => {
     expect(real.seen.map(({ url }) => url.at(-1)).join('')).toBe('32145');
   });
 
+  it('knows its requests after the captures were cleared', async () => {
+    const { backend, ask } = await serve();
+    const gate = await backend.hold('/a');
+    const answer = ask('/a');
+    await backend.waitForRequest('/a');
+    await backend.clearRequests();
+    expect(await gate.requests()).toHaveSize(1);
+    await gate.releaseNext();
+    expect((await answer).status).toBe(404);
+  });
+
   it('says so when there is nothing to release', async () => {
     const { impatient } = await serve();
     expect(await messageOf(impatient.hold('/a').releaseNext())).toContain('No such request was held within 20 ms');

@@ -17,11 +17,11 @@ function replayOrMiss(exchange: Exchange, { store }: Upstream): boolean {
 
 /** Lets the upstream whose context holds the request answer, as its mode says. */
 export const answerByMode: Stage = (exchange) => {
-  const { engine, scope, capture } = exchange;
+  const { engine, capture } = exchange;
   const upstream = engine.upstreams.find(exchange);
   if (!upstream) return false;
   const switchedOff = !exchange.mocksApply && upstream.hasTarget(exchange);
-  const mode = switchedOff ? 'proxy' : engine.upstreams.modeOf(upstream, scope);
+  const mode = switchedOff ? 'proxy' : engine.upstreams.modeFor(exchange, upstream);
   if (mode === 'mock') return exchange.mocksApply ? replayOrMiss(exchange, upstream) : false;
   if (!upstream.hasTarget(exchange)) {
     if (mode === 'proxy') return false;

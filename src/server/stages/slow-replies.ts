@@ -18,7 +18,7 @@ function reset({ req: { socket }, capture }: Exchange): void {
 
 function dropAfterHeaders(exchange: Exchange, { status, statusText, headers, body }: Answer): void {
   exchange.begin({ status, statusText, headers: { ...headers, 'content-length': String(body.length || 1) } }, 'mock');
-  exchange.res.flushHeaders();
+  exchange.flush();
   exchange.req.socket.end();
 }
 
@@ -37,7 +37,7 @@ export async function sendThrottled(exchange: Exchange, answer: Answer, bytesPer
   const size = Math.ceil(bytesPerSecond / TICKS_PER_SECOND);
   const start = performance.now();
   exchange.begin(answer, 'mock');
-  res.flushHeaders();
+  exchange.flush();
   for (let sent = 0; sent < answer.body.length && !exchange.gone; sent += size) {
     const chunk = answer.body.subarray(sent, sent + size);
     await exchange.sleep(Math.max(0, start + ((sent + chunk.length) * 1000) / bytesPerSecond - performance.now()));
@@ -56,7 +56,7 @@ export async function sendStream(exchange: Exchange, stream: EventStream): Promi
   const headers = { 'content-type': 'text/event-stream; charset=utf-8', 'cache-control': 'no-store, no-transform' };
   await exchange.park((end) => {
     exchange.begin({ status: 200, headers }, 'mock');
-    res.flushHeaders();
+    exchange.flush();
     return stream.subscribe({ write: (text) => res.write(text), end });
   });
   res.end();

@@ -18,7 +18,12 @@ export const applySwitch: Stage = (exchange) => {
   exchange.mocksApply = exchange.marked || SWITCH_HEADER in headers || new RegExp(`[?&]${word}([=&#]|$)`).test(page);
   if (isPage) {
     for (const name of ['accept-encoding', 'if-none-match', 'if-modified-since']) delete headers[name];
-    insertIntoPage(res, `<script src="${CONTROL_PATH}switch.js" data-word="${word}"></script>`);
+    const below = exchange.req.url ?? '/';
+    const mount = exchange.url.slice(0, exchange.url.length - below.length + 1).replace(/\/$/, '');
+    insertIntoPage(
+      res,
+      `src="${/^(\/[\w.~-]+)*$/.test(mount) ? mount : ''}${CONTROL_PATH}switch.js" data-word="${word}"`,
+    );
   }
   return false;
 };

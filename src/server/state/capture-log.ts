@@ -55,12 +55,13 @@ export class CaptureLog {
     return this.entries.findLast((capture) => capture !== undefined && fits(capture));
   }
 
-  clear(isForgotten: (capture: Capture) => boolean = () => true): void {
+  /** Forgets all captures, or only some, in which case the dropped ones still count as unknown. */
+  clear(isForgotten?: (capture: Capture) => boolean): void {
     const all = this.since();
-    for (const capture of all) if (isForgotten(capture)) this.forget(capture);
+    for (const capture of all) if (isForgotten?.(capture) ?? true) this.forget(capture);
     this.entries = all.filter((capture) => capture.weight > 0);
     this.first = 0;
-    this.dropped = { count: 0, lastId: 0 };
+    if (!isForgotten) this.dropped = { count: 0, lastId: 0 };
     this.clearedAt = ++this.version;
     for (const listener of this.listeners) listener();
   }

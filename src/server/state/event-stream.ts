@@ -1,6 +1,6 @@
 import type { WireEvent } from '../../protocol/wire';
 
-export interface Subscriber {
+interface Subscriber {
   write(text: string): void;
   end(): void;
 }

@@ -24,7 +24,7 @@ interface Snapshot {
   rules: { [Kind in RuleKind]: Array<RuleKinds[Kind]> };
   modes: Map<string, Mode>;
   uses: Map<number, number>;
-  position: Position;
+  positions: Map<string, Position>;
 }
 
 const KINDS: RuleKind[] = ['mocks', 'delays', 'holds'];
@@ -41,7 +41,6 @@ export class Scope {
   modes = new Map<string, Mode>();
   /** How often each mock has answered here, by its id. Default mocks are counted too. */
   uses = new Map<number, number>();
-  position = new Position();
   /** Failures that no response could report, such as a recording that was not saved. */
   problems = new Set<string>();
   /** A way to hurry each request that is waiting for something. */
@@ -56,6 +55,7 @@ export class Scope {
   listener?: Listener;
   /** The scope ends when this channel closes. */
   channel?: Channel;
+  private positions = new Map<string, Position>();
   private secret?: string;
   private readonly streams = new Map<number, EventStream>();
   private readonly checkpoints: Array<Snapshot & { name: string; lastRuleId: number }> = [];
@@ -95,6 +95,12 @@ export class Scope {
     }
   }
 
+  positionIn(folder: string): Position {
+    const position = this.positions.get(folder) ?? new Position();
+    this.positions.set(folder, position);
+    return position;
+  }
+
   streamOf({ id }: Mock): EventStream {
     const stream = this.streams.get(id) ?? new EventStream();
     this.streams.set(id, stream);
@@ -104,7 +110,7 @@ export class Scope {
   /** Goes back to the configured defaults. */
   reset(): Promise<void> {
     const rules = { mocks: [], delays: [], holds: [] };
-    return this.load({ rules, modes: new Map(), uses: new Map(), position: new Position() });
+    return this.load({ rules, modes: new Map(), uses: new Map(), positions: new Map() });
   }
 
   checkpoint(name: string): void {
@@ -115,7 +121,7 @@ export class Scope {
       rules: { mocks: mocks.all(), delays: delays.all(), holds: holds.all() },
       modes: new Map(this.modes),
       uses: new Map(this.uses),
-      position: this.position.copy(),
+      positions: new Map([...this.positions].map(([folder, position]) => [folder, position.copy()])),
     });
   }
 
@@ -126,7 +132,7 @@ export class Scope {
     return this.load(this.checkpoints.splice(index)[0] as Snapshot);
   }
 
-  private async load({ rules, modes, uses, position }: Snapshot): Promise<void> {
+  private async load({ rules, modes, uses, positions }: Snapshot): Promise<void> {
     // Waiting requests get their answer from the outgoing state, so that they cannot use up the next spec's mocks.
     while (this.paused.size > 0) {
       for (const hurry of this.paused) hurry();
@@ -136,7 +142,7 @@ export class Scope {
     this.rules.mocks.replaceAll(alive(rules.mocks));
     this.rules.delays.replaceAll(alive(rules.delays));
     this.rules.holds.replaceAll(alive(rules.holds));
-    Object.assign(this, { modes, uses, position });
+    Object.assign(this, { modes, uses, positions });
     this.problems.clear();
     this.streams.clear();
     this.log.clear();

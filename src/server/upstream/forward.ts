@@ -30,6 +30,7 @@ class Relay implements Dispatcher.DispatchHandler {
   private controller?: Controller;
   private head?: Head;
   private over = false;
+  private repeated = false;
 
   constructor(
     private readonly exchange: Exchange,
@@ -46,9 +47,21 @@ class Relay implements Dispatcher.DispatchHandler {
     exchange.res.once('close', () => this.stop());
   }
 
-  /** An upload that is still moving is no reason to time out. */
-  keepWaiting(): void {
-    if (!this.head && !this.over) this.timer.refresh();
+  send(repeated = false): void {
+    const { capture, arrival, rawBody } = this.exchange;
+    const { target, path, headers } = this.outgoing;
+    const request: Dispatcher.DispatchOptions & { servername?: string } = {
+      origin: target.origin,
+      path,
+      method: capture.method,
+      headers,
+      body: rawBody ? (rawBody.length > 0 ? rawBody : null) : this.upload(),
+      upgrade: arrival.upgrade && 'websocket',
+      // The certificate has to fit the target, whatever Host says.
+      servername: isIP(target.hostname.replace(/[[\]]/g, '')) ? undefined : target.hostname,
+    };
+    this.repeated = repeated;
+    this.upstream.dispatcher.dispatch(request, this);
   }
 
   onRequestStart(controller: Controller): void {
@@ -75,10 +88,10 @@ class Relay implements Dispatcher.DispatchHandler {
     clearTimeout(this.timer);
     const printable = /^[\x20-\x7e]*$/.test(statusText ?? '') ? statusText : undefined;
     this.head = upstream.incoming({ status, statusText: printable, headers: endToEndHeaders(headers) }, exchange);
-    const uncached = engine.options.noStore !== false && !options.by && exchange.host !== 'pass';
+    const uncached = engine.noStore && !options.by && exchange.host !== 'pass';
     const sent = uncached ? { ...this.head.headers, 'cache-control': 'no-store' } : this.head.headers;
     exchange.begin({ ...this.head, headers: sent }, options.by ?? 'upstream');
-    if (!headers['content-length']) res.flushHeaders();
+    if (!headers['content-length']) exchange.flush();
     res.on('drain', () => controller.resume());
   }
 
@@ -100,8 +113,21 @@ class Relay implements Dispatcher.DispatchHandler {
     this.exchange.settle('answered');
   }
 
-  onResponseError(_controller: Controller, error: Error): void {
-    this.fail(error);
+  onResponseError(_controller: Controller, error: Error & { socket?: { bytesRead?: number } }): void {
+    // A backend may close an idle connection just as it is used again. Browsers repeat a read then, once.
+    const { capture, rawBody } = this.exchange;
+    const mayRepeat = !this.over && !this.head && !this.repeated && rawBody && ['GET', 'HEAD'].includes(capture.method);
+    if (mayRepeat && (error.socket?.bytesRead || ('code' in error && error.code === 'ECONNRESET'))) this.send(true);
+    else this.fail(error);
+  }
+
+  /** undici destroys a body when the request fails, and the browser's connection has to outlive that. */
+  private upload(): PassThrough {
+    const { req } = this.exchange;
+    const upload = new PassThrough().on('error', () => {}).on('close', () => req.unpipe(upload).resume());
+    // An upload that is still moving is no reason to time out.
+    req.on('data', () => this.head || this.over || this.timer.refresh());
+    return req.pipe(upload);
   }
 
   private fail(error: Error): void {
@@ -126,33 +152,15 @@ class Relay implements Dispatcher.DispatchHandler {
   }
 }
 
-/** undici destroys a body when the request fails, and the browser's connection has to outlive that. */
-function uploadOf({ req }: Exchange, relay: Relay): PassThrough {
-  const upload = new PassThrough().on('error', () => {}).on('close', () => req.unpipe(upload).resume());
-  req.on('data', () => relay.keepWaiting());
-  return req.pipe(upload);
-}
-
 /** Sends the request to an upstream, and streams the response back. */
 export function forward(exchange: Exchange, upstream: Upstream, options: ForwardOptions = {}): true {
-  const { rawBody, capture, arrival } = exchange;
+  const { rawBody } = exchange;
   const outgoing = upstream.outgoing(exchange);
-  const { target, path, headers } = outgoing;
+  const { headers } = outgoing;
   options.prepare?.(headers);
   // A body that earlier middleware parsed may be of another length now.
   if (rawBody?.length) headers['content-length'] = String(rawBody.length);
   else if (rawBody && 'content-length' in headers) delete headers['content-length'];
-  const relay = new Relay(exchange, upstream, outgoing, options);
-  const request: Dispatcher.DispatchOptions & { servername?: string } = {
-    origin: target.origin,
-    path,
-    method: capture.method,
-    headers,
-    body: rawBody ? (rawBody.length > 0 ? rawBody : null) : uploadOf(exchange, relay),
-    upgrade: arrival.upgrade && 'websocket',
-    // The certificate has to fit the target, whatever Host says.
-    servername: isIP(target.hostname.replace(/[[\]]/g, '')) ? undefined : target.hostname,
-  };
-  upstream.dispatcher.dispatch(request, relay);
+  new Relay(exchange, upstream, outgoing, options).send();
   return true;
 }

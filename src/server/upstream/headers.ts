@@ -16,6 +16,10 @@ export function endToEndHeaders(headers: IncomingHttpHeaders): HeaderMap {
     const value = headers[name];
     if (value !== undefined && !HOP_BY_HOP.has(name) && !named.includes(name)) kept[name] = value;
   }
+  if (typeof kept['set-cookie'] === 'string') kept['set-cookie'] = [kept['set-cookie']];
+  // Node garbles a file name that is not ASCII if it has seen the length first.
+  const length = 'content-disposition' in kept && kept['content-length'];
+  if (length && delete kept['content-length']) kept['content-length'] = length;
   return kept;
 }
 

@@ -97,6 +97,26 @@ describe('the proxy', () => {
     expect(await messageOf(once(new WebSocket(`${url}/api/ws`), 'open'))).toMatch(/403|502/);
   });
 
+  it('passes header bytes that are not ASCII, with a length or without', async () => {
+    for (const name of ['\xe9', '\xc3\xa9']) {
+      for (const framing of ['content-length: 0\r\n', '']) {
+        const head = `HTTP/1.1 200 OK\r\n${framing}content-disposition: attachment; filename="${name}"\r\nconnection: close\r\n\r\n`;
+        const real = await listen((req) => req.socket.end(head, 'latin1'));
+        const { headers } = await (await serve({ target: real.url })).ask('/api');
+        expect(headers['content-disposition']).toBe(`attachment; filename="${name}"`);
+      }
+    }
+  });
+
+  it('repeats a read, but no write, when the upstream drops a connection that was used before', async () => {
+    const used = new WeakSet();
+    const real = await listen(({ socket }, res) => (used.has(socket) ? socket.end() : used.add(socket) && res.end()));
+    const { ask } = await serve({ target: real.url });
+    const statuses = [];
+    for (const options of [{}, {}, {}, { body: 'x' }]) statuses.push((await ask('/api', options)).status);
+    expect(statuses).toEqual([200, 200, 200, 502]);
+  });
+
   it('names an upstream that is dead or slow', async () => {
     const upstreams = {
       dead: { target: await deadUrl(), context: '/dead' },

@@ -1,24 +1,12 @@
 import { messageOf } from '../../protocol/validate';
-import type { Answer } from '../answer';
 import type { Exchange, Head } from '../exchange';
 import type { RecordingStore } from '../recordings/recording-store';
-import { decodeContent, KNOWN_ENCODINGS } from '../request/content-encoding';
+import { decoded, KNOWN_ENCODINGS } from '../request/content-encoding';
 import { forward } from './forward';
 import type { Upstream } from './upstream';
 
 /** With these the upstream would send less than the whole response. */
 const CONDITIONS = ['if-none-match', 'if-modified-since', 'if-range', 'range'];
-
-/** The response without its Content-Encoding, unless that is one that cannot be undone. */
-export function decoded(answer: Answer, limit: number): Answer {
-  const { 'content-encoding': encoding, ...headers } = answer.headers;
-  try {
-    const body = decodeContent(answer.body, encoding?.toString(), limit);
-    return body ? { ...answer, headers, body } : answer;
-  } catch {
-    return answer;
-  }
-}
 
 /** Forwards the request, and saves the response before the browser has the end of it. */
 export function record(exchange: Exchange, upstream: Upstream, store: RecordingStore): true {

@@ -1,4 +1,5 @@
 import type * as Undici from 'undici';
+import { hideInMessages } from '../../protocol/secrets';
 import type { HeaderMap, Mode } from '../../protocol/types';
 import { messageOf } from '../../protocol/validate';
 import { SCOPE_COOKIE } from '../../protocol/wire';
@@ -37,6 +38,7 @@ export class Upstream {
     this.target = target ? new URL(target) : undefined;
     this.contexts = [context ?? (host ? '/' : '/api')].flat().map((path) => path.replace(/\/$/, ''));
     this.rewrites = Object.entries(rewrite).map(([source, replacement]) => [new RegExp(source), replacement]);
+    hideInMessages(options.redact || []);
     this.addedHeaders = lowerCaseHeaders(options.headers);
     if (this.target?.username) {
       const login = decodeURIComponent(`${this.target.username}:${this.target.password}`);

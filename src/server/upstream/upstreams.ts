@@ -80,6 +80,13 @@ export class Upstreams {
     return scope.modes.get(upstream.name) ?? this.engine.defaults.modes.get(upstream.name) ?? upstream.configuredMode;
   }
 
+  /** An intercepted localhost API shares the ordinary upstream, but a mode that was set for its host still counts. */
+  modeFor({ host, url, capture, scope }: Exchange, upstream: Upstream): Mode {
+    const own =
+      host === 'intercept' && !upstream.options.host && strongest(this.implied(scope), url, new URL(capture.origin));
+    return (own && scope.modes.get(own.name)) || this.modeOf(upstream, scope);
+  }
+
   /** All upstreams of a scope, or the one with this name. */
   select(scope: Scope, name?: string): Upstream[] {
     const all = [...this.list, ...this.implied(scope)];

@@ -10,6 +10,9 @@ export async function api(method, route, body, signal) {
   });
   const answer = await response.json();
   if (response.ok) return answer;
-  const message = response.status === 401 ? 'Enter the token that the server was started with.' : answer.error;
+  const message =
+    response.status === 401
+      ? `${session.token && 'That token is wrong. '}Enter the token that the server was started with.`
+      : answer.error;
   throw Object.assign(new Error(message), { status: response.status });
 }

@@ -39,10 +39,10 @@ function part(title, message) {
 }
 
 export function drawDetail(request) {
-  const { method, origin, url, thirdParty, explanation, bodyError, response, answeredBy } = request;
+  const { method, prefix, url, explanation, bodyError, response, answeredBy } = request;
   const problem = explanation ?? bodyError;
   return [
-    element('p', { className: 'line' }, `${method} ${thirdParty ? origin : ''}${url}`),
+    element('p', { className: 'line' }, `${method} ${prefix}${url}`),
     problem && element('pre', { className: 'explanation' }, problem),
     part('Request', request),
     response && answeredBy !== 'miss' && part(`Response ${response.status}`, response),

@@ -9,12 +9,15 @@ export function element(tag, properties, ...children) {
 
 const drawn = new WeakMap();
 
-/** Draws only when the data has changed, so that a refresh does not take the focus away. */
+/** Draws only when the data has changed, and keeps the keyboard's place. */
 export function redraw(node, data, draw) {
   const key = JSON.stringify(data);
   if (drawn.get(node) === key) return;
   drawn.set(node, key);
+  const buttons = () => [...node.querySelectorAll('button')];
+  const focused = buttons().indexOf(document.activeElement);
   node.replaceChildren(...draw(data));
+  if (focused >= 0) (buttons()[focused] ?? buttons().at(-1))?.focus();
 }
 
 export function showProblem(error) {

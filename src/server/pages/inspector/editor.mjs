@@ -4,6 +4,8 @@ import { exactJson, pretty } from './detail.mjs';
 import { action, byId } from './dom.mjs';
 
 let isBinary = false;
+/** What the form cannot hold: a redirect's target, and line ends, which a text area changes. */
+let original = {};
 
 function quote(text) {
   const escaped = JSON.stringify(text).slice(1, -1);
@@ -23,12 +25,17 @@ function literal(value) {
 }
 
 function currentReply() {
-  const [status, type, text] = [Number(byId('status').value), byId('type').value.trim(), byId('body').value];
+  const [status, type, typed] = [Number(byId('status').value), byId('type').value.trim(), byId('body').value];
+  const text = original.body.includes('\r\n') ? typed.replaceAll('\n', '\r\n') : typed;
   const json = type.includes('json') && !isBinary ? exactJson(text) : undefined;
   const isImplied = !type || (json !== undefined && type.startsWith('application/json')) || text === '';
+  const headers = {
+    ...(!isImplied && { 'content-type': type }),
+    ...(original.location && { location: original.location }),
+  };
   return {
     ...(status !== 200 && { status }),
-    ...(!isImplied && { headers: { 'content-type': type } }),
+    ...(Object.keys(headers).length > 0 && { headers }),
     ...(text !== '' && (json !== undefined ? { json } : { [isBinary ? 'base64' : 'body']: text })),
   };
 }
@@ -45,7 +52,7 @@ export function closeEditor() {
   byId('editor').hidden = true;
 }
 
-export function openEditor({ method, origin, url, thirdParty, answeredBy, response }) {
+export function openEditor({ method, origin, prefix, url, answeredBy, response }) {
   const isReal = response?.status >= 200 && !['miss', 'refused', 'error'].includes(answeredBy);
   const {
     status,
@@ -54,12 +61,16 @@ export function openEditor({ method, origin, url, thirdParty, answeredBy, respon
     base64,
   } = isReal ? response : { status: 200, headers: { 'content-type': 'application/json' }, body: '{}' };
   isBinary = base64 !== undefined;
+  original = { body, location: headers.location?.replace(origin, '') };
   // In a match these two characters would mean a wildcard and a parameter.
-  byId('match').value = `${method} ${thirdParty ? origin : ''}${url.replaceAll('*', '%2A').replaceAll('/:', '/%3A')}`;
+  byId('match').value = `${method} ${prefix}${url.replaceAll('*', '%2A').replaceAll('/:', '/%3A')}`;
   byId('status').value = status;
   byId('type').value = headers['content-type'] ?? '';
   byId('body').value = base64 ?? (byId('type').value.includes('json') ? pretty(body) : body);
-  byId('body-label').textContent = isBinary ? 'Body, as base64' : 'Body';
+  const isLost = isReal && !isBinary && response.body === undefined;
+  byId('body-label').textContent = isLost
+    ? 'Body. The real one was not kept, so this starts empty'
+    : `Body${isBinary ? ', as base64' : ''}`;
   byId('editor').hidden = false;
   showCode();
   byId('body').focus();

@@ -1,6 +1,6 @@
 import { api, session } from './api.mjs';
 import { drawDetail } from './detail.mjs';
-import { action, byId, redraw, showProblem } from './dom.mjs';
+import { action, byId, element, redraw, showProblem } from './dom.mjs';
 import { closeEditor, onMockAdded, openEditor } from './editor.mjs';
 import { onSelect, showChanges } from './requests.mjs';
 import { refreshSettings } from './settings.mjs';
@@ -22,6 +22,14 @@ async function showDetail(id) {
   byId('mock-this').hidden = request.method === 'CONNECT';
 }
 
+function clearDetail() {
+  shown = {};
+  byId('mock-this').hidden = true;
+  redraw(byId('detail'), null, () => [
+    element('p', { className: 'empty' }, 'Pick a request. The arrow keys move through the list.'),
+  ]);
+}
+
 /** Follows the chosen scope until it is called again. */
 async function follow() {
   following.abort();
@@ -36,6 +44,7 @@ async function follow() {
       const changes = await api('GET', `changes?after=${version}`, undefined, signal);
       if (version < 0) showProblem();
       version = changes.version;
+      if (changes.cleared) clearDetail();
       const changed = showChanges(changes);
       if (changed) await showDetail(changed);
     } catch (error) {
@@ -60,6 +69,7 @@ byId('mock-this').onclick = () => shown.method && openEditor(shown);
 byId('cancel').onclick = leaveEditor;
 byId('scope').onchange = ({ target }) => {
   session.scope = target.value;
+  closeEditor();
   follow();
 };
 byId('login').onsubmit = action(() => {

@@ -1,6 +1,5 @@
 import { byId, element } from './dom.mjs';
 
-const MAX_ROWS = 500;
 const list = byId('requests');
 const rows = new Map();
 let selected;
@@ -21,7 +20,8 @@ function applyFilter() {
   // The list is one stop for the Tab key.
   const stop = visible.includes(selected) ? selected : visible[0];
   for (const row of rows.values()) row.tabIndex = row === stop ? 0 : -1;
-  byId('no-requests').hidden = visible.length > 0;
+  const hint = rows.size > 0 ? 'No request fits the filter.' : 'Requests show up here as they arrive.';
+  Object.assign(byId('no-requests'), { hidden: visible.length > 0, textContent: hint });
 }
 
 function fill(row, { method, url, status, state, answeredBy = '', duration }) {
@@ -40,7 +40,7 @@ function fill(row, { method, url, status, state, answeredBy = '', duration }) {
 }
 
 /** Newest first. Says whether the selected request is among those that changed. */
-export function showChanges({ cleared, requests }) {
+export function showChanges({ cleared, limit, requests }) {
   if (cleared) {
     rows.clear();
     list.replaceChildren();
@@ -53,7 +53,10 @@ export function showChanges({ cleared, requests }) {
     }
     fill(rows.get(request.id), request);
   }
-  while (rows.size > MAX_ROWS) rows.delete(list.removeChild(list.lastChild).requestId);
+  for (const isFile of [true, false]) {
+    const old = [...list.rows].filter((row) => (row.dataset.by === 'app') === isFile).slice(limit);
+    for (const row of old) rows.delete(list.removeChild(row).requestId);
+  }
   applyFilter();
   return requests.find(({ id }) => rows.get(id) === selected)?.id;
 }

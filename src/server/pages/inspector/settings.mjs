@@ -6,10 +6,17 @@ const MODES = ['proxy', 'record', 'mock', 'mockrecord'];
 const MAX_MOCKS = 200;
 
 const isOwnDelay = ({ match }) => match === '* (inspector)';
-const change = (work) => action((event) => work(event).finally(refreshSettings));
+let changes = Promise.resolve();
+
+/** One after the other, since arrow keys change a select faster than the server answers. */
+const change = (work) =>
+  action(({ target: { value } }) => {
+    changes = changes.catch(() => {}).then(() => work(value));
+    return changes.finally(refreshSettings);
+  });
 
 function drawMode([upstream, mode], _index, all) {
-  const onchange = change(({ target }) => api('POST', 'mode', { mode: target.value, upstream }));
+  const onchange = change((value) => api('POST', 'mode', { mode: value, upstream }));
   const options = MODES.map((one) => element('option', { selected: one === mode }, one));
   return element(
     'label',
@@ -40,22 +47,19 @@ export async function refreshSettings() {
   byId('scope').value = session.scope;
 
   const [{ upstreams }, delays, mocks] = await Promise.all(
-    ['mode', 'delays', 'mocks'].map((route) => api('GET', route)),
+    ['mode', 'delays', `mocks?limit=${MAX_MOCKS + 1}`].map((route) => api('GET', route)),
   );
   redraw(byId('modes'), Object.keys(upstreams), () => Object.entries(upstreams).map(drawMode));
   Object.values(upstreams).forEach((mode, index) => {
     byId('modes').children[index].control.value = mode;
   });
   byId('delay').value = delays.find(isOwnDelay)?.delay ?? '';
-  const more =
-    mocks.length > MAX_MOCKS
-      ? [element('li', { className: 'facts' }, `and ${mocks.length - MAX_MOCKS} older ones`)]
-      : [];
+  const more = mocks.length > MAX_MOCKS ? [element('li', { className: 'facts' }, 'and older ones')] : [];
   redraw(byId('mocks'), [mocks.length, mocks.slice(0, MAX_MOCKS)], ([, shown]) => [...shown.map(drawMock), ...more]);
   byId('no-mocks').hidden = mocks.length > 0;
 }
 
-byId('delay').onchange = change(async ({ target: { value } }) => {
+byId('delay').onchange = change(async (value) => {
   for (const { id } of (await api('GET', 'delays')).filter(isOwnDelay)) await api('DELETE', `delays/${id}`);
   if (value) await api('POST', 'delays', { request: '*', delay: value, source: 'inspector' });
 });
