@@ -56,10 +56,12 @@ describe('the manual', () => {
     const name = 'spec/checkout.spec.ts';
     const { binary, args } = chromeOptions;
     const flags = `addArguments(...${JSON.stringify(args)}).setChromeBinaryPath(${JSON.stringify(binary)})`;
-    const service =
-      "setChromeService(new (require('selenium-webdriver/chrome').ServiceBuilder)(process.env.CHROMEDRIVER_PATH))";
+    const service = 'setChromeService(new ServiceBuilder(process.env.CHROMEDRIVER_PATH))';
     writeFiles(cwd, {
-      [name]: files[name].replace("addArguments('--headless')", flags).replace('build()', `${service}.build()`),
+      [name]: files[name]
+        .replace("addArguments('--headless')", flags)
+        .replace('{ Options }', '{ Options, ServiceBuilder }')
+        .replace('build()', `${service}.build()`),
     });
     expectSuccess(await runner('node_modules/jasmine/bin/jasmine.js', name));
   });
