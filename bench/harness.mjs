@@ -8,7 +8,7 @@ import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
-const RUN_SECONDS = 4;
+const RUN_SECONDS = 5;
 
 const children = new Set();
 
@@ -109,16 +109,29 @@ export async function wrk(url, seconds, spread) {
   };
 }
 
-/** Requests a second for each server: the median of three runs. They take turns by the second, to share any noise. */
-export async function rates(servers, path) {
-  const runs = servers.map(() => [0, 0, 0]);
-  for (const { url, warmUp = 3, spread } of servers) await wrk(url + path, warmUp, spread);
-  for (let second = 0; second < 3 * RUN_SECONDS; second++) {
-    for (const [index, { url, spread }] of servers.entries()) {
-      runs[index][Math.floor(second / RUN_SECONDS)] += (await wrk(url + path, 1, spread)).rate / RUN_SECONDS;
+/**
+ * Requests a second and memory for each `{ command, warmUp?, spread? }`: the median of three runs. Each run has new
+ * processes, since two of the same program can differ by a tenth. They take turns by the second, to share any noise.
+ */
+export async function underLoad(entries, path) {
+  const runs = entries.map(() => []);
+  for (let run = 0; run < 3; run++) {
+    const servers = [];
+    for (const { command, warmUp = 3, spread } of entries) {
+      const server = { ...(await start(command, path)), spread, rate: 0 };
+      await wrk(server.url + path, warmUp, spread);
+      servers.push(server);
+    }
+    for (let second = 0; second < RUN_SECONDS; second++) {
+      for (const server of servers) server.rate += (await wrk(server.url + path, 1, server.spread)).rate / RUN_SECONDS;
+    }
+    for (const [index, { rate, memory, stop }] of servers.entries()) {
+      runs[index].push({ rate, memory: memory() });
+      await stop();
     }
   }
-  return runs.map(median);
+  const medians = (field) => runs.map((three) => median(three.map((one) => one[field])));
+  return { rates: medians('rate'), memory: medians('memory') };
 }
 
 export function printTable(header, rows) {

@@ -8,11 +8,10 @@ import {
   mocksFile,
   pathOf,
   printTable,
-  rates,
   ratio,
   scratch,
-  start,
   startTimes,
+  underLoad,
   writeJson,
 } from './harness.mjs';
 
@@ -58,23 +57,14 @@ const SERVERS = {
   },
 };
 
-async function underLoad(count, names) {
-  const path = pathOf(count / 2);
-  const servers = [];
-  for (const name of names)
-    servers.push({ ...(await start(SERVERS[name](count), path)), warmUp: name === 'WireMock' ? 15 : 3 });
-  const result = { rates: await rates(servers, path), memory: servers.map((server) => server.memory()) };
-  await Promise.all(servers.map((server) => server.stop()));
-  return result;
+function load(count, names) {
+  const entries = names.map((name) => ({ command: SERVERS[name](count), warmUp: name === 'WireMock' ? 15 : 3 }));
+  return underLoad(entries, pathOf(count / 2));
 }
 
 export async function mocks() {
   const names = Object.keys(SERVERS);
-  const [few, many, most] = [
-    await underLoad(10, names),
-    await underLoad(1000, names),
-    await underLoad(10_000, names.slice(0, 2)),
-  ];
+  const [few, many, most] = [await load(10, names), await load(1000, names), await load(10_000, names.slice(0, 2))];
   const starts = await startTimes(
     names.map((name) => SERVERS[name](10)),
     pathOf(5),

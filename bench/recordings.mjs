@@ -1,6 +1,6 @@
 // Replay and proxying against connect-prism, and a large folder against a small one.
 import { join } from 'node:path';
-import { bare, flowmock, here, pathOf, printTable, rates, ratio, scratch, start, startTimes } from './harness.mjs';
+import { bare, flowmock, here, pathOf, printTable, ratio, scratch, start, startTimes, underLoad } from './harness.mjs';
 
 const PATH = pathOf(500);
 
@@ -27,12 +27,10 @@ export async function recordings() {
     await recorder.stop();
   }
 
-  const servers = [];
-  for (const command of [ours('mock', 1000), prism('mock'), ours('mock', 10_000), ours('proxy', 1000), prism('proxy')])
-    servers.push(await start(command, PATH));
-  for (const [index, server] of servers.entries()) server.spread = index === 2 ? 10_000 : 1000;
-  const [replay, prismReplay, largeReplay, proxy, prismProxy] = await rates(servers, PATH);
-  await Promise.all([backend, ...servers].map((server) => server.stop()));
+  const commands = [ours('mock', 1000), prism('mock'), ours('mock', 10_000), ours('proxy', 1000), prism('proxy')];
+  const entries = commands.map((command, index) => ({ command, spread: index === 2 ? 10_000 : 1000 }));
+  const [replay, prismReplay, largeReplay, proxy, prismProxy] = (await underLoad(entries, PATH)).rates;
+  await backend.stop();
   const [smallStart, largeStart] = await startTimes([ours('mock', 1000), ours('mock', 10_000)], PATH);
 
   printTable(

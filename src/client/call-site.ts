@@ -2,6 +2,8 @@ import { isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../protocol/validate';
 
+/** Each frame costs time. This covers flowmock's own, a page object and the spec. */
+const FRAMES = 7;
 const OWN_FOLDER = join(__dirname, '..') + sep;
 
 const isUsers = (frame: string): boolean =>
@@ -23,7 +25,10 @@ export class CallSite {
   private readonly holder: { stack?: string } = {};
 
   constructor() {
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = FRAMES;
     Error.captureStackTrace(this.holder, CallSite);
+    Error.stackTraceLimit = stackTraceLimit;
   }
 
   /** `e2e/cart.e2e.ts:14` */

@@ -1,4 +1,5 @@
-import * as v from 'valibot';
+import v = require('valibot');
+
 import type { Delay, Mode } from './types';
 import { fields, flag, isObject, mapOf, oneOf, text, texts, wholeNumber } from './validate';
 import type {

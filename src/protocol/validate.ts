@@ -1,4 +1,4 @@
-import * as v from 'valibot';
+import v = require('valibot');
 
 /** A mistake in what a user gave. The control API answers it with `status`. */
 export class InputError extends Error {

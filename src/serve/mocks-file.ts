@@ -1,5 +1,7 @@
 import { dirname, relative, resolve } from 'node:path';
-import * as v from 'valibot';
+
+import v = require('valibot');
+
 import { delayRuleSchema, mockSchema } from '../protocol/schemas';
 import { fields, InputError, text, validate } from '../protocol/validate';
 import type { WireDelay, WireMock } from '../protocol/wire';

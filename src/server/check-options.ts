@@ -1,6 +1,8 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import * as v from 'valibot';
+
+import v = require('valibot');
+
 import { delaySchema, headersSchema, hostListSchema, hostSchema, MAX_WAIT, modeSchema } from '../protocol/schemas';
 import { fields, flag, InputError, mapOf, text, texts, validate, wholeNumber } from '../protocol/validate';
 import { DEFAULT_LIMITS } from './limits';

@@ -1,4 +1,5 @@
-import * as v from 'valibot';
+import v = require('valibot');
+
 import { hostsSchema, modeSchema } from '../../protocol/schemas';
 import { fields, InputError, text } from '../../protocol/validate';
 import type { WireScope } from '../../protocol/wire';

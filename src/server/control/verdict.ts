@@ -1,4 +1,5 @@
-import * as v from 'valibot';
+import v = require('valibot');
+
 import { matchSchema } from '../../protocol/schemas';
 import { fields } from '../../protocol/validate';
 import type { WireVerdict } from '../../protocol/wire';

@@ -7,7 +7,15 @@ import type { Scope } from '../state/scope';
 import { declineUpgrade, isWebSocket, responseOn } from './socket-response';
 import type * as Tunnel from './tunnel';
 
-const KEEP_ALIVE = 120_000;
+// An idle timer costs time on every request, and can close a connection just as a client uses it again.
+// TCP keep-alive finds the clients that have vanished. Uploads may take as long as they need.
+const TIMEOUTS = {
+  keepAliveTimeout: 0,
+  keepAlive: true,
+  keepAliveInitialDelay: 60_000,
+  requestTimeout: 0,
+  headersTimeout: 60_000,
+};
 
 interface Place {
   /** The scope that owns the port. Without one, a cookie picks the scope. */
@@ -26,11 +34,7 @@ function listenError(error: NodeJS.ErrnoException, host: string, port: number): 
 
 /** One port, and the connections to it. */
 export class Listener {
-  private readonly server: Server = createServer({
-    keepAliveTimeout: KEEP_ALIVE,
-    requestTimeout: 0,
-    headersTimeout: 60_000,
-  });
+  private readonly server: Server = createServer(TIMEOUTS);
   private readonly sockets = new Set<Socket>();
   private readonly tunnels = new WeakMap<Socket, Arrival>();
   private readonly direct: Arrival;

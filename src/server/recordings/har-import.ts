@@ -1,5 +1,7 @@
 import { stringify } from 'node:querystring';
-import * as v from 'valibot';
+
+import v = require('valibot');
+
 import { hostFits, isLoopback } from '../../protocol/hosts';
 import type { HeaderMap } from '../../protocol/types';
 import { InputError, text, validate } from '../../protocol/validate';

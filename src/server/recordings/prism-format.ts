@@ -1,7 +1,9 @@
 // connect-prism's file names and file format, which an ordinary upstream replays too.
 import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
-import * as v from 'valibot';
+
+import v = require('valibot');
+
 import { headersSchema } from '../../protocol/schemas';
 import { isObject, text, validate, wholeNumber } from '../../protocol/validate';
 import { type Answer, createAnswer, lowerCaseHeaders, NO_BYTES } from '../answer';

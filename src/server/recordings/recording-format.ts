@@ -1,7 +1,9 @@
 // Version 1 of flowmock's own file format, as docs/recordings.md describes it.
 import { isUtf8 } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
-import * as v from 'valibot';
+
+import v = require('valibot');
+
 import { hasOneBody, responseFields } from '../../protocol/schemas';
 import { fields, flag, InputError, isObject, mapOf, text, validate, wholeNumber } from '../../protocol/validate';
 import { type Answer, createAnswer, JSON_TYPE, lowerCaseHeaders } from '../answer';
