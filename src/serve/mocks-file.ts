@@ -33,12 +33,13 @@ export function readMocksFile(engine: Engine, file: string): LoadedMocks {
   const files = [file];
   const findFile = (name: string): string => files[files.push(resolve(dirname(file), name)) - 1] as string;
   const { noStore } = engine;
+  const placeOf = document.lazyPlaces();
   mocks.forEach((mock, index) => {
     const path = [...root, index];
     document.locating(() => {
       const replies = prepareReplies(mock.response, { document, path: [...path, 'response'], findFile, noStore });
       if (replies.some(({ call }) => call !== undefined)) throw new InputError('call cannot be used in a file');
-      scope.add('mocks', { ...createRule(scope, mock), replies, source: { toString: () => document.placeOf(path) } });
+      scope.add('mocks', { ...createRule(scope, mock), replies, source: placeOf(path) });
     }, path);
   });
   for (const delay of delays) scope.add('delays', { ...createRule(scope, delay), delay: delay.delay });

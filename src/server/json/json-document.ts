@@ -49,8 +49,20 @@ export class JsonDocument {
   }
 
   /** `file:line` of the value at `path`, or of the nearest value around it. */
-  placeOf(path: JsonPath): string {
+  private placeOf(path: JsonPath): string {
     return this.placeAt(this.nodeAt(path).offset);
+  }
+
+  /** Gives places that are worked out when they are printed. It keeps the text alive, but not the far larger value. */
+  lazyPlaces(): (path: JsonPath) => { toString(): string } {
+    const { text, name } = this;
+    let document: JsonDocument | undefined;
+    return (path) => ({
+      toString() {
+        document ??= new JsonDocument(text, name);
+        return document.placeOf(path);
+      },
+    });
   }
 
   /** Runs `read`, and adds the file and line to a complaint about the value at `path`. */
