@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError, messageOf } from '../protocol/validate';
 import { CONTROL_PATH } from '../protocol/wire';
+import { isModule } from '../serve/is-module';
 import type * as Modules from '../serve/load-module';
 import { startServer } from '../serve/start-server';
 import { checkOptions } from '../server/check-options';
@@ -13,7 +14,7 @@ import { HELP, parseFlags } from './flags';
 
 async function readConfig(file: string): Promise<ServerOptions> {
   if (!existsSync(file)) throw new InputError(`--config must be a file, but there is none at ${file}`);
-  if (/\.[cm]?[jt]s$/.test(file)) {
+  if (isModule(file)) {
     const { loadModule }: typeof Modules = require('../serve/load-module');
     return checkOptions(await loadModule(resolve(file)), dirname(file));
   }

@@ -1,6 +1,6 @@
 // How a browser finds a scope: by its address, through the proxy, or with the cookie.
 
-import { hostFits } from '../protocol/hosts';
+import { hostFits, portOf } from '../protocol/hosts';
 import { CONTROL_PATH, type WireScope } from '../protocol/wire';
 import type { ProxyOptions } from './api';
 import type { Address, Control } from './control';
@@ -43,7 +43,7 @@ export async function proxyCapabilities(
   const { interceptHosts, passHosts, baseUrl, browserName = 'chrome' } = options;
   if (interceptHosts || passHosts) await control.send('POST', 'hosts', { interceptHosts, passHosts });
   await describeScope(control);
-  const withPort = (url: URL): string => `${url.hostname}:${url.port || (url.protocol === 'https:' ? 443 : 80)}`;
+  const withPort = (url: URL): string => `${url.hostname}:${portOf(url)}`;
   const own = new URL(browserUrlOf(control.address));
   const app = baseUrl?.startsWith('http') ? [new URL(baseUrl)] : [];
   const unlisted = app.filter((url) => !interceptHosts?.some((host) => hostFits(host, url)));

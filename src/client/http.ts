@@ -1,4 +1,5 @@
 import { Agent } from 'undici';
+import { isHttpUrl } from '../protocol/hosts';
 import { redactUrl } from '../protocol/secrets';
 import { messageOf } from '../protocol/validate';
 
@@ -20,7 +21,7 @@ export interface HttpCall {
 }
 
 export function parseBaseUrl(url: unknown, name: string): URL {
-  if (typeof url === 'string' && /^https?:\/\//i.test(url) && URL.canParse(url)) return new URL(url);
+  if (typeof url === 'string' && isHttpUrl(url)) return new URL(url);
   const got = typeof url === 'string' ? `"${redactUrl(url)}"` : typeof url;
   throw new Error(`${name} must be a URL that starts with http:// or https://, got ${got}`);
 }

@@ -4,7 +4,7 @@ import { type CommandHook, type Driver, type Executor, executorOf, flowOf, hookC
 import { Supervisor } from './supervisor';
 
 /** A task calls `letPass` once it only waits, so that without a control flow later calls can go ahead. */
-export type Task<Value> = (letPass: () => void) => Promise<Value>;
+type Task<Value> = (letPass: () => void) => Promise<Value>;
 
 const outside = new AsyncLocalStorage<{ active: boolean }>();
 const isOutside = (): boolean => outside.getStore()?.active === true;

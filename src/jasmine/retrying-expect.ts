@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { CallSite } from '../client/call-site';
 import { type Claim, claim } from '../client/live';
-import { runOutside, type Task } from '../client/scheduler';
+import { runOutside } from '../client/scheduler';
 import { failureText, type Reading, readUntil } from '../client/source';
 import { messageOf } from '../protocol/validate';
 
@@ -25,44 +25,42 @@ const installed = new WeakSet<Expect>();
 const isPromise = (value: unknown): boolean => typeof (value as PromiseLike<unknown>)?.then === 'function';
 
 /** Tries Jasmine's own matcher on each reading, and lets only the last result reach the spec. */
-function assertion(
+async function assertion(
   { source }: Claim,
   expectation: Expectation,
   name: string,
   expected: unknown[],
   site: CallSite,
-): Task<void> {
-  return async (letPass) => {
-    const reporter = expectation.expector ?? (expectation as unknown as Reporter);
-    const report = reporter.addExpectationResult.bind(reporter);
-    let result: Result = { passed: false, message: '' };
-    const passes = async (reading: Reading<unknown>): Promise<boolean> => {
-      try {
-        if ('lack' in reading) throw reading.lack;
-        reporter.actual = reading.value;
-        await (expectation[name] as (...args: unknown[]) => unknown)(...expected);
-      } catch (error) {
-        const negated = (expectation as { isNot?: boolean }).isNot ? 'not.' : '';
-        const wanted = `${negated}${name}(${expected.map((value) => inspect(value)).join(', ')})`;
-        result = {
-          passed: false,
-          matcherName: name,
-          message: `Expected a value that passes ${wanted}. ${messageOf(error)}`,
-        };
-      }
-      return result.passed;
-    };
-    reporter.addExpectationResult = (_passed, latest) => {
-      result = latest;
-    };
-    const timeout = source.timeout();
-    const { reading, accepted } = await readUntil(source, passes, timeout, letPass).finally(() => {
-      reporter.addExpectationResult = report;
-    });
-    if (accepted) return report(true, result);
-    const message = await failureText(`${result.message} (asked for ${timeout} ms)`, source, reading);
-    report(false, { ...result, message, error: site.blame('Failed expectation') });
+): Promise<void> {
+  const reporter = expectation.expector ?? (expectation as unknown as Reporter);
+  const report = reporter.addExpectationResult.bind(reporter);
+  let result: Result = { passed: false, message: '' };
+  const passes = async (reading: Reading<unknown>): Promise<boolean> => {
+    try {
+      if ('lack' in reading) throw reading.lack;
+      reporter.actual = reading.value;
+      await (expectation[name] as (...args: unknown[]) => unknown)(...expected);
+    } catch (error) {
+      const negated = (expectation as { isNot?: boolean }).isNot ? 'not.' : '';
+      const wanted = `${negated}${name}(${expected.map((value) => inspect(value)).join(', ')})`;
+      result = {
+        passed: false,
+        matcherName: name,
+        message: `Expected a value that passes ${wanted}. ${messageOf(error)}`,
+      };
+    }
+    return result.passed;
   };
+  reporter.addExpectationResult = (_passed, latest) => {
+    result = latest;
+  };
+  const timeout = source.timeout();
+  const { reading, accepted } = await readUntil(source, passes, timeout, () => {}).finally(() => {
+    reporter.addExpectationResult = report;
+  });
+  if (accepted) return report(true, result);
+  const message = await failureText(`${result.message} (asked for ${timeout} ms)`, source, reading);
+  report(false, { ...result, message, error: site.blame('Failed expectation') });
 }
 
 function schedule(live: Claim, expectation: Expectation, name: string, args: unknown[]): Promise<void> {
@@ -74,14 +72,14 @@ function schedule(live: Claim, expectation: Expectation, name: string, args: unk
       'expect',
       async (letPass) => {
         letPass();
-        await assertion(live, expectation, name, await Promise.all(args), site)(letPass);
+        await assertion(live, expectation, name, await Promise.all(args), site);
       },
       site,
     );
   }
   // Without a flow the assertion keeps its turn to the end, which is what makes later lines wait for it.
   const run = (expected: unknown[]): Promise<void> =>
-    scheduler.run('expect', () => runOutside(() => assertion(live, expectation, name, expected, site)(() => {})), site);
+    scheduler.run('expect', () => runOutside(() => assertion(live, expectation, name, expected, site)), site);
   return args.some(isPromise) ? scheduler.supervise(Promise.all(args).then(run)) : run(args);
 }
 

@@ -6,6 +6,15 @@ export function isLoopback(host: string): boolean {
 /** Tests a URL against `*`, `host`, `*.host` or any of those with a port. */
 export function hostFits(pattern: string, url: URL): boolean {
   const [, name = '', port] = /^(.*?)(?::(\d+))?$/.exec(pattern) ?? [];
-  if (port && port !== (url.port || (url.protocol === 'https:' ? '443' : '80'))) return false;
+  if (port && port !== portOf(url)) return false;
   return name.startsWith('*') ? url.hostname.endsWith(name.slice(1)) : url.hostname === name;
+}
+
+export function isHttpUrl(value: string): boolean {
+  return /^https?:\/\//i.test(value) && URL.canParse(value);
+}
+
+/** The port, also where the URL leaves it to its scheme. */
+export function portOf({ port, protocol }: URL): string {
+  return port || (protocol === 'https:' ? '443' : '80');
 }

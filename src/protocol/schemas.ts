@@ -45,7 +45,8 @@ const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].in
 const isWait = (value: unknown): value is number => typeof value === 'number' && value >= 0 && value <= MAX_WAIT;
 
 export const waitSchema = v.custom<number>(isWait, 'must be a number of milliseconds, 0 or more');
-export const modeSchema: Schema<Mode> = oneOf('proxy', 'record', 'mock', 'mockrecord');
+export const MODES: Mode[] = ['proxy', 'record', 'mock', 'mockrecord'];
+export const modeSchema: Schema<Mode> = oneOf(...MODES);
 export const delaySchema = v.custom<Delay>(
   (value) =>
     Array.isArray(value)

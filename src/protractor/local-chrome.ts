@@ -18,7 +18,7 @@ function findChromedriver(): string | undefined {
   return process.env.CHROMEDRIVER_PATH ?? onPath.find((file) => existsSync(file));
 }
 
-/** Adds what a local Chrome cannot start without, and only where the config is silent. */
+/** Adds the driver and the flags that a local Chrome needs, where the config is silent. */
 export function completeLocalChrome(config: RunConfig): void {
   const { capabilities } = config;
   if (capabilities.browserName !== 'chrome' || (!config.directConnect && REMOTE.some((name) => config[name]))) return;

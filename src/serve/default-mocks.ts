@@ -2,6 +2,7 @@ import { existsSync, unwatchFile, watchFile } from 'node:fs';
 import { InputError, messageOf } from '../protocol/validate';
 import type { Engine } from '../server/engine';
 import type { Scope } from '../server/state/scope';
+import { isModule } from './is-module';
 import { readMocksFile } from './mocks-file';
 import type * as MocksModule from './mocks-module';
 
@@ -30,7 +31,7 @@ export class DefaultMocks {
   /** Loads JSON at once, and gives a promise for a module. */
   start(): Promise<void> | undefined {
     if (!existsSync(this.file)) throw new InputError(`mocks must be a file, but there is none at ${this.file}`);
-    if (!this.isModule) return void this.use(readMocksFile(this.engine, this.file));
+    if (!isModule(this.file)) return void this.use(readMocksFile(this.engine, this.file));
     this.watch([this.file]);
     const loading = this.load();
     this.reloading = loading.catch(() => {});
@@ -44,15 +45,11 @@ export class DefaultMocks {
     await this.loaded?.close?.();
   }
 
-  private get isModule(): boolean {
-    return /\.[cm]?[jt]s$/.test(this.file);
-  }
-
   private async load(): Promise<void> {
     const { engine, file } = this;
     const loadModule = (): Promise<LoadedMocks> =>
       (require('./mocks-module') as typeof MocksModule).loadMocksModule(engine, file);
-    await this.use(this.isModule ? await loadModule() : readMocksFile(engine, file));
+    await this.use(isModule(this.file) ? await loadModule() : readMocksFile(engine, file));
   }
 
   private use(loaded: LoadedMocks): Promise<void> | undefined {

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { isHttpUrl } from '../protocol/hosts';
 
 import v = require('valibot');
 
@@ -7,8 +8,6 @@ import { delaySchema, headersSchema, hostListSchema, hostSchema, MAX_WAIT, modeS
 import { fields, flag, InputError, mapOf, text, texts, validate, wholeNumber } from '../protocol/validate';
 import { DEFAULT_LIMITS } from './limits';
 import type { ServerOptions, UpstreamOptions } from './options';
-
-export const isHttpUrl = (value: string): boolean => /^https?:\/\//i.test(value) && URL.canParse(value);
 
 export function isRegExpSource(source: string): boolean {
   try {

@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { isHttpUrl } from '../protocol/hosts';
 import { InputError } from '../protocol/validate';
 import { textAnswer } from './answer';
-import { checkFolder, isHttpUrl } from './check-options';
+import { checkFolder } from './check-options';
 import { type Arrival, Exchange } from './exchange';
 import { summaryOf } from './explain/summary';
 import { DEFAULT_LIMITS, type Limits } from './limits';

@@ -1,8 +1,10 @@
 // The routes under /_prism. As in prism, every error is a 500 with a line of text.
+
 import { rmSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import type * as Qs from 'qs';
 import { isLoopback } from '../../protocol/hosts';
+import { MODES } from '../../protocol/schemas';
 import type { Mode } from '../../protocol/types';
 import { isObject, messageOf } from '../../protocol/validate';
 import { createAnswer } from '../../server/answer';
@@ -16,7 +18,7 @@ import { isInside, pathIn, realPath, writeAtomically } from '../../server/record
 import { sendControl } from '../../server/stages/control';
 import type { Stage } from '../../server/stages/stage';
 import type { Upstream } from '../../server/upstream/upstream';
-import { faultOf, fillDefaults, MODES, type PrismConfig, type PrismRequest, targetOf } from './config';
+import { faultOf, fillDefaults, type PrismConfig, type PrismRequest, targetOf } from './config';
 import { createPrism, deleteFiles, removeUpstream } from './manager';
 import { absoluteFolderOf, namesOf, withSuffix } from './names';
 import { PrismUpstream } from './prism-upstream';

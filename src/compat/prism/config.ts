@@ -1,8 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage } from 'node:http';
+import { MODES } from '../../protocol/schemas';
 import type { HeaderMap, Mode } from '../../protocol/types';
-
-export const MODES: Mode[] = ['proxy', 'record', 'mock', 'mockrecord'];
 
 /** A request as prism's callbacks get it: `url` is rewritten, and `body` is set once it has been read. */
 export type PrismRequest = Partial<IncomingMessage> & { url: string; originalUrl?: string; body?: unknown };

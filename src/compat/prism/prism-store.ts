@@ -11,6 +11,9 @@ import type { RecordingStore } from '../../server/recordings/recording-store';
 import type { PrismConfig, PrismRequest } from './config';
 import { absoluteFolderOf, filteredUrl, folderOf, namesOf, withSuffix } from './names';
 
+/** What a draft is called once `.404` is taken off. For a very long name that is not the name itself. */
+const renamedDraft = (name: string): string => withSuffix(name, '.404').slice(0, -'.404'.length);
+
 /** The text of `data`, and whether that is base64. */
 function dataOf({ body, headers }: Answer): [text: string, isBase64: boolean] {
   const type = String(headers['content-type']);
@@ -55,7 +58,7 @@ export class PrismStore implements RecordingStore {
     const { method } = exchange.capture;
     const { names } = this.locate(exchange);
     const overrides = names.map((name) => withSuffix(name, '.override'));
-    const files = names.flatMap((name) => [this.siblingOf(name, method), name, withSuffix(name, '.404').slice(0, -4)]);
+    const files = names.flatMap((name) => [this.siblingOf(name, method), name, renamedDraft(name)]);
     for (const name of new Set([...overrides, ...files])) {
       const found = this.cache.read(this.pathOf(name));
       if (found && (mode === 'mock' || overrides.includes(name) || (found.method ?? method) === method))
@@ -72,7 +75,7 @@ export class PrismStore implements RecordingStore {
       if (config.shouldRecord && !config.shouldRecord(req, { statusCode: answer.status, headers: answer.headers }))
         return;
       const [name] = names;
-      const isTaken = this.methodIn(name) !== undefined && this.methodIn(name) !== method;
+      const isTaken = (this.methodIn(name) ?? method) !== method;
       writeAtomically(this.pathOf(isTaken ? this.siblingOf(name, method) : name), print(config, req, answer));
     };
   }
@@ -86,7 +89,7 @@ export class PrismStore implements RecordingStore {
       statusCode: 200,
       data: {},
     };
-    writeDraft(this.pathOf(withSuffix(names[0], '.404').slice(0, -4)), JSON.stringify(draft, null, 2));
+    writeDraft(this.pathOf(renamedDraft(names[0])), JSON.stringify(draft, null, 2));
     const message = `No mock exists for ${req.url} - (${join(folderOf(config), names[0])})`;
     exchange.capture.explanation = `${explainMiss(exchange)}\n  ${redactUrl(message)}`;
     return exchange.send(createAnswer(404, { 'content-type': 'text/plain' }, Buffer.from(message)), 'miss');

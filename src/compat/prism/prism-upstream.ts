@@ -1,3 +1,4 @@
+import { portOf } from '../../protocol/hosts';
 import { MAX_WAIT } from '../../protocol/schemas';
 import type { Delay, HeaderMap, Mode } from '../../protocol/types';
 import { messageOf } from '../../protocol/validate';
@@ -35,16 +36,16 @@ function optionsOf(config: PrismConfig): UpstreamOptions {
 }
 
 function addForwardedHeaders(headers: HeaderMap, { capture, req }: Exchange): void {
-  const { protocol, port, host } = new URL(capture.origin);
+  const url = new URL(capture.origin);
   const own = {
     for: req.socket.remoteAddress,
-    port: port || (protocol === 'https:' ? 443 : 80),
-    proto: protocol.slice(0, -1),
+    port: portOf(url),
+    proto: url.protocol.slice(0, -1),
   };
   for (const [name, value] of Object.entries(own)) {
     headers[`x-forwarded-${name}`] = [headers[`x-forwarded-${name}`] ?? [], value].flat().join(',');
   }
-  headers['x-forwarded-host'] ??= host;
+  headers['x-forwarded-host'] ??= url.host;
 }
 
 /** A prism, as an upstream of the pipeline. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
-import { isHttpUrl } from '../check-options';
+import { isHttpUrl } from '../../protocol/hosts';
 import type { Engine } from '../engine';
 import type { JsonDocument } from '../json/json-document';
 import type * as Files from '../recordings/files';

@@ -43,8 +43,7 @@ export const scopeRoutes: Routes = {
   },
 
   'GET scope': ({ engine, scope }) => json(describeScope(engine, scope)),
-  'GET scopes': ({ engine }) =>
-    json([engine.scopes.root, ...engine.scopes.created].map((scope) => describeScope(engine, scope))),
+  'GET scopes': ({ engine }) => json(engine.scopes.all.map((scope) => describeScope(engine, scope))),
   'POST scopes': async ({ engine, input }) => {
     const { channel } = input(fields({ channel: v.optional(text) }));
     return json(describeScope(engine, await engine.scopes.create(engine.scopes.channel(channel))), 201);

@@ -21,7 +21,8 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
     !capture.background &&
     (isApi(capture) || !isAsset(capture)) &&
     !ignored.some((matcher) => matcher.test(capture));
-  const waiting = scope.log.since().filter(({ answeredBy }) => answeredBy === undefined);
+  const captures = scope.log.since();
+  const waiting = captures.filter(({ answeredBy }) => answeredBy === undefined);
   const isUnused = (mock: Mock): boolean =>
     !mock.everUsed &&
     !ignored.some((matcher) => String(matcher) === String(mock.matchCall?.label ?? mock.matcher)) &&
@@ -29,10 +30,7 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
     !waiting.some((capture) => mock.matcher.test(capture));
   requireComplete(scope.log);
   return {
-    misses: scope.log
-      .since()
-      .filter(isMiss)
-      .map((capture) => capture.toWire()),
+    misses: captures.filter(isMiss).map((capture) => capture.toWire()),
     unused: scope.recentMocks.filter(isUnused).map(describeRule),
     problems: [...scope.problems],
   };

@@ -45,7 +45,7 @@ function closestMocks(exchange: Exchange): Candidate[] {
 }
 
 function scopeHints({ scope, engine: { scopes }, capture }: Exchange): string[] {
-  const others = [scopes.root, ...scopes.created].filter((other) => other !== scope);
+  const others = scopes.all.filter((other) => other !== scope);
   const elsewhere = others.some(({ rules }) => rules.mocks.find(capture, Infinity, (mock) => !mock.matchCall));
   const unscoped = scope === scopes.root && others.length > 0;
   return [

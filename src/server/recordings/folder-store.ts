@@ -56,12 +56,11 @@ export class FolderStore implements RecordingStore {
     const { name, file } = this.placeOf(capture);
     const writes = isWrite(capture);
     if (mode === 'mockrecord' && !writes && position.isStale(name)) return undefined;
-    const override = engine.options.legacyRoutes ? this.readPrism(capture, mode, '.override') : undefined;
-    const recording =
-      override ??
-      this.cache.read(file) ??
-      this.readPrism(capture, mode, '.override') ??
-      this.readPrism(capture, mode, '');
+    const own = (): Recording | undefined => this.cache.read(file);
+    const override = (): Recording | undefined => this.readPrism(capture, mode, '.override');
+    // Looking for an override first costs every replay, so that is done only where /_prism can make one.
+    const first = engine.options.legacyRoutes ? (override() ?? own()) : (own() ?? override());
+    const recording = first ?? this.readPrism(capture, mode, '');
     if (!recording) return undefined;
     const { answer } = chooseResponse(recording.responses, position.seen);
     if (writes) position.addWrite(name, false);

@@ -20,9 +20,9 @@ export class Scopes {
     this.root = new Scope(engine.limits);
   }
 
-  /** All but the root. */
-  get created(): Scope[] {
-    return [...this.byId.values()];
+  /** The root comes first. */
+  get all(): Scope[] {
+    return [this.root, ...this.byId.values()];
   }
 
   get(id: string): Scope {
@@ -58,7 +58,7 @@ export class Scopes {
   }
 
   async closeAll(): Promise<void> {
-    await Promise.all([this.root.reset(), ...this.created.map((scope) => this.close(scope))]);
+    await Promise.all([this.root.reset(), ...[...this.byId.values()].map((scope) => this.close(scope))]);
     for (const channel of this.channels.values()) channel.close();
   }
 
@@ -68,7 +68,7 @@ export class Scopes {
     this.channels.set(channel.id, channel);
     res.on('close', () => {
       this.channels.delete(channel.id);
-      for (const scope of [this.root, ...this.created]) {
+      for (const scope of this.all) {
         if (scope.channel === channel) void this.close(scope);
         else scope.removeRulesOf(channel);
       }

@@ -38,7 +38,9 @@ class Relay implements Dispatcher.DispatchHandler {
     private readonly outgoing: Outgoing,
     private readonly options: ForwardOptions,
   ) {
-    this.collector = new Collector(options.onComplete ? exchange.engine.limits.bodyBytes : CAPTURED_BYTES);
+    // The app's own files are neither recorded nor kept.
+    const kept = options.by ? 0 : CAPTURED_BYTES;
+    this.collector = new Collector(options.onComplete ? exchange.engine.limits.bodyBytes : kept);
     this.timer = setTimeout(
       () => this.fail(new DOMException('The upstream is too slow', 'TimeoutError')),
       upstream.timeout,

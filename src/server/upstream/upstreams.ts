@@ -1,8 +1,7 @@
 import { join } from 'node:path';
-import { hostFits } from '../../protocol/hosts';
+import { hostFits, isHttpUrl } from '../../protocol/hosts';
 import type { Delay, Mode } from '../../protocol/types';
 import { InputError } from '../../protocol/validate';
-import { isHttpUrl } from '../check-options';
 import type { Engine } from '../engine';
 import type { Exchange } from '../exchange';
 import { interceptedHosts } from '../net/host-policy';
