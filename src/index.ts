@@ -1,8 +1,13 @@
+import './protocol/node-version';
+
 export type {
   Backend,
+  ConnectOptions,
+  Driver,
   EventStream,
   Gate,
   Handle,
+  IdleOptions,
   Live,
   Marker,
   Monitoring,
@@ -14,11 +19,8 @@ export type {
   Since,
   VerifyOptions,
 } from './client/api';
-export { type ConnectOptions, connect } from './client/connect';
-export type { Driver } from './client/driver';
+export { connect, createMonitoring, restService } from './client/connect';
 export type { DefinitionHandle, HttpBackend, Responder } from './client/http-backend/api';
-export { createMonitoring } from './client/monitoring';
-export { restService } from './client/rest-service';
 export type {
   Answerer,
   CapturedRequest,

@@ -1,6 +1,25 @@
 import type { CapturedRequest, Delay, Match, Mode, Reply } from '../protocol/types';
-import type { Driver } from './driver';
 import type { HttpBackend } from './http-backend/api';
+
+/** What flowmock uses of a selenium-webdriver driver, version 3 or 4, or of Protractor's `browser`. */
+export interface Driver {
+  get(url: string): PromiseLike<unknown>;
+}
+
+export interface ConnectOptions {
+  /** Keeps the backend's calls and this driver's commands in the order of the spec's lines. */
+  driver?: Driver;
+  token?: string;
+  /** Milliseconds that assertions and waits keep asking. Default 5000. */
+  timeout?: number;
+  /** The server's address as browsers see it, where that differs from `url`. */
+  browserUrl?: string;
+}
+
+export interface SpecOptions {
+  /** Runs `verify()` after every spec, with these options if it is an object. */
+  strict?: boolean | VerifyOptions;
+}
 
 /** Usable at once in a control-flow spec, and a promise of itself for specs that `await`. */
 export type Ready<Handle> = Handle & Promise<Handle>;
@@ -52,6 +71,15 @@ export interface VerifyOptions {
   ignore?: Match[];
 }
 
+export interface IdleOptions {
+  /** Milliseconds for which nothing may be in flight. Default 500. */
+  quiet?: number;
+  /** Milliseconds after which a request that is still in flight fails the wait. Default: the backend's timeout. */
+  timeout?: number;
+  /** Requests that do not count, such as a poll. */
+  ignore?: Match | Match[];
+}
+
 export interface RestOptions {
   driver?: Driver;
   /** Milliseconds that assertions keep asking. Default 5000. */
@@ -62,7 +90,7 @@ export interface RestOptions {
 // biome-ignore lint/suspicious/noExplicitAny: specs read fields of an answer without a cast, as after JSON.parse
 type Json = any;
 
-/** A JSON service. A status of 400 or more rejects. */
+/** A JSON service. A status of 400 or more rejects, and so does a redirect that would drop a write. */
 export interface RestService {
   get<Body = Json>(path?: string): Live<Body>;
   post<Body = Json>(path?: string, body?: unknown): Promise<Body>;
@@ -130,6 +158,11 @@ export interface Backend {
   waitForRequest(match: Match, options?: Since & { timeout?: number }): Promise<CapturedRequest>;
   /** Fails if a match came, or comes `within` this many milliseconds. Default 500. */
   expectNoRequest(match: Match, options?: Since & { within?: number }): Promise<void>;
+  /**
+   * Waits until no request has been in flight for a while. Held requests, streams and sockets do not count.
+   * @example backend.waitForIdle({ quiet: 200, ignore: ['GET /api/poll'] });
+   */
+  waitForIdle(options?: IdleOptions): Promise<void>;
   /**
    * Marks this point in the traffic.
    * @example const since = backend.mark(); button.click(); backend.expectNoRequest('POST /api/orders', { since });

@@ -7,6 +7,7 @@ import { bindUrlOf, browserUrlOf, describeScope, proxyCapabilities, sharedUrlOf,
 import { Captures, mark } from './captures';
 import { type Address, Control, checkTimeout } from './control';
 import { createHttpBackend } from './http-backend/http-backend';
+import { waitForIdle } from './idle';
 import { createLive } from './live';
 import { monitoringFor } from './monitoring';
 import { createRestService } from './rest-service';
@@ -115,6 +116,7 @@ export function createBackend(control: Control): Backend {
       );
     },
     expectNoRequest: (match, options) => expectNoRequest(control, match, options),
+    waitForIdle: (options) => scheduler.run('waitForIdle', () => waitForIdle(control, options)),
     mark: () => mark(control),
     clearRequests: () => command(control, 'DELETE', () => 'requests'),
     reset: () =>

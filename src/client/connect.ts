@@ -1,19 +1,11 @@
-import type { Backend } from './api';
+// The helpers that `flowmock` itself exports.
+import type { Backend, ConnectOptions, Monitoring, MonitoringOptions, RestOptions, RestService } from './api';
 import { createBackend } from './backend';
 import { Control, checkTimeout, DEFAULT_TIMEOUT } from './control';
-import type { Driver } from './driver';
 import { parseBaseUrl } from './http';
+import { monitoringFor } from './monitoring';
+import { createRestService } from './rest-service';
 import { Scheduler } from './scheduler';
-
-export interface ConnectOptions {
-  /** Keeps the backend's calls and this driver's commands in the order of the spec's lines. */
-  driver?: Driver;
-  token?: string;
-  /** Milliseconds that assertions and waits keep asking. Default 5000. */
-  timeout?: number;
-  /** The server's address as browsers see it, where that differs from `url`. */
-  browserUrl?: string;
-}
 
 /**
  * A backend for the flowmock server at `url`. Nothing is sent until the first call.
@@ -31,4 +23,26 @@ export function connect(
   });
   control.timeout = checkTimeout(timeout);
   return createBackend(control);
+}
+
+/**
+ * Calls any JSON service in spec order.
+ * @example restService('http://localhost:8080/admin', { driver }).post('users', { name: 'Ada' });
+ */
+export function restService(
+  baseUrl: string,
+  { driver, timeout = DEFAULT_TIMEOUT, headers }: RestOptions = {},
+): RestService {
+  checkTimeout(timeout);
+  return createRestService(baseUrl, Scheduler.for(driver), () => timeout, headers);
+}
+
+/**
+ * Reads page views from a backend's captured requests, or from an outside service.
+ * @example const monitoring = createMonitoring({ backend, request: 'POST /monitoring/views' });
+ */
+export function createMonitoring(options: MonitoringOptions & RestOptions & { backend?: Backend }): Monitoring {
+  return (
+    options?.backend?.createMonitoring(options) ?? monitoringFor(options, undefined, (url) => restService(url, options))
+  );
 }

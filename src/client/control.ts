@@ -70,9 +70,12 @@ export class Control {
     );
   }
 
-  async checkpoint(name: string): Promise<void> {
-    await this.send('POST', `checkpoints/${name}`);
+  /** With `asksIfShared`, says whether another test process works in this scope too. */
+  async checkpoint(name: string, asksIfShared = false): Promise<boolean> {
+    const channel = asksIfShared ? await this.functions.channelId() : undefined;
+    const { shared } = await this.send<{ shared?: boolean }>('POST', `checkpoints/${name}`, { channel });
     this.functions.checkpoint(name);
+    return shared === true;
   }
 
   async restore(name: string): Promise<void> {

@@ -1,7 +1,4 @@
-/** What flowmock uses of a selenium-webdriver driver, version 3 or 4, or of Protractor's `browser`. */
-export interface Driver {
-  get(url: string): PromiseLike<unknown>;
-}
+import type { Driver } from './api';
 
 interface Flow {
   execute<Value>(task: () => PromiseLike<Value>, description?: string): Promise<Value>;

@@ -27,6 +27,18 @@ export function encodeMatch(match: Exclude<Match, (request: CapturedRequest) => 
   return copyOf(match instanceof RegExp ? { url: match } : match, 'match', true);
 }
 
+/** Parts the matches that the server can test from the functions, which stay here. */
+export function splitMatches(matches: Match | Match[]): {
+  data: WireMatch[];
+  tests: Array<(request: CapturedRequest) => unknown>;
+} {
+  const all = [matches].flat();
+  return {
+    data: all.filter((match) => typeof match !== 'function').map(encodeMatch),
+    tests: all.filter((match) => typeof match === 'function'),
+  };
+}
+
 function readReplyFile(file: string, folder: string): Buffer {
   try {
     return readFileSync(resolve(folder, file));

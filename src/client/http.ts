@@ -20,6 +20,12 @@ export interface HttpCall {
   patience: number;
 }
 
+export interface HttpAnswer {
+  status: number;
+  location?: string;
+  text: string;
+}
+
 export function parseBaseUrl(url: unknown, name: string): URL {
   if (typeof url === 'string' && isHttpUrl(url)) return new URL(url);
   const got = typeof url === 'string' ? `"${redactUrl(url)}"` : typeof url;
@@ -31,21 +37,23 @@ export function patienceFor(timeout: number, wait = 0): number {
 }
 
 /** Sends a request. A network failure names the `server` and the cause. */
-export function sendHttp(call: HttpCall, server: string): Promise<{ status: number; text: string }> {
+export function sendHttp(call: HttpCall, server: string): Promise<HttpAnswer> {
   const { method, origin, path, headers, body, patience } = call;
   const chunks: Buffer[] = [];
   let status = 0;
+  let location: string | undefined;
   // `dispatch` spares the stream that `request` would make for each short answer.
   return new Promise((resolve, reject) => {
     agent.dispatch(
       { method, origin, path, headers, body, headersTimeout: patience, bodyTimeout: patience },
       {
         onRequestStart: () => {},
-        onResponseStart: (_controller, statusCode) => {
+        onResponseStart: (_controller, statusCode, answered) => {
           status = statusCode;
+          location = answered.location?.toString();
         },
         onResponseData: (_controller, chunk) => void chunks.push(chunk),
-        onResponseEnd: () => resolve({ status, text: Buffer.concat(chunks).toString() }),
+        onResponseEnd: () => resolve({ status, location, text: Buffer.concat(chunks).toString() }),
         onResponseError: (_controller, error) => reject(networkError(error, call, server)),
       },
     );

@@ -1,7 +1,6 @@
 import type { CapturedRequest } from '../protocol/types';
 import { isObject } from '../protocol/validate';
-import type { Backend, Monitoring, MonitoringOptions, RestOptions, RestService } from './api';
-import { restService } from './rest-service';
+import type { Backend, Monitoring, MonitoringOptions, RestService } from './api';
 
 const fieldOf = (body: unknown, field: string): string =>
   field.split('.').reduce((value, name) => (isObject(value) ? value[name] : undefined), body) as string;
@@ -25,14 +24,4 @@ export function monitoringFor(
   const read =
     typeof pageName === 'function' ? pageName : ({ json }: CapturedRequest): string => fieldOf(json, pageName);
   return { getMonitoredPageName: (since) => backend.lastRequest(request, since).map(read) };
-}
-
-/**
- * Reads page views from a backend's captured requests, or from an outside service.
- * @example const monitoring = createMonitoring({ backend, request: 'POST /monitoring/views' });
- */
-export function createMonitoring(options: MonitoringOptions & RestOptions & { backend?: Backend }): Monitoring {
-  return (
-    options?.backend?.createMonitoring(options) ?? monitoringFor(options, undefined, (url) => restService(url, options))
-  );
 }

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Driver } from './api';
 import { CallSite } from './call-site';
-import { type CommandHook, type Driver, type Executor, executorOf, flowOf, hookCommands } from './driver';
+import { type CommandHook, type Executor, executorOf, flowOf, hookCommands } from './driver';
 import { Supervisor } from './supervisor';
 
 /** A task calls `letPass` once it only waits, so that without a control flow later calls can go ahead. */

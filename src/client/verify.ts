@@ -2,7 +2,7 @@ import { redactUrl } from '../protocol/secrets';
 import type { WireVerdict } from '../protocol/wire';
 import type { VerifyOptions } from './api';
 import type { Control } from './control';
-import { decodeRequest, encodeMatch } from './encode';
+import { decodeRequest, splitMatches } from './encode';
 
 const indented = (text: string): string => text.replace(/^/gm, '  ');
 
@@ -21,9 +21,7 @@ export function throwIfAny(lines: string[]): void {
 }
 
 export async function verify(control: Control, { ignore = [] }: VerifyOptions = {}): Promise<void> {
-  const matches = [ignore].flat();
-  const tests = matches.filter((match) => typeof match === 'function');
-  const data = matches.filter((match) => typeof match !== 'function').map(encodeMatch);
+  const { data, tests } = splitMatches(ignore);
   const { misses, unused, problems } = await control.send<WireVerdict>('POST', 'verify', { ignore: data });
   const reasons = misses
     .filter((miss) => !tests.some((test) => test(decodeRequest(miss))))

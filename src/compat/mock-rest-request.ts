@@ -1,3 +1,4 @@
+import '../protocol/node-version';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { answerFromMocks } from '../server/stages/mocks';
 import { runDropIn } from './drop-in';

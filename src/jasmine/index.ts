@@ -1,3 +1,5 @@
+import '../protocol/node-version';
 import './matcher-types';
 
-export { type SpecOptions, useFlowmock } from './use-flowmock';
+export type { SpecOptions } from '../client/api';
+export { useFlowmock } from './use-flowmock';

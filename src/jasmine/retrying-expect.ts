@@ -4,6 +4,7 @@ import { type Claim, claim } from '../client/live';
 import { runOutside } from '../client/scheduler';
 import { failureText, type Reading, readUntil } from '../client/source';
 import { messageOf } from '../protocol/validate';
+import { stopsOnFailure } from './env';
 
 interface Result {
   passed: boolean;
@@ -60,6 +61,8 @@ async function assertion(
   });
   if (accepted) return report(true, result);
   const message = await failureText(`${result.message} (asked for ${timeout} ms)`, source, reading);
+  // Jasmine would stop the spec by throwing an empty error, which from here reaches it as a second failure.
+  if (stopsOnFailure()) throw new Error(message);
   report(false, { ...result, message, error: site.blame('Failed expectation') });
 }
 

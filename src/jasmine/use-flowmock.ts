@@ -1,18 +1,16 @@
-import type { Backend, VerifyOptions } from '../client/api';
+import type { Backend, SpecOptions } from '../client/api';
 import { controlOf } from '../client/backend';
+import { browserUrlOf } from '../client/browser-access';
 import type { Control } from '../client/control';
-import type { CommandHook } from '../client/driver';
+import type { CommandHook, Step } from '../client/driver';
 import { Supervisor } from '../client/supervisor';
 import { verify } from '../client/verify';
 import { messageOf } from '../protocol/validate';
+import { warnOfBypass } from './bypass';
+import { addLastingReporter, inAnyRun } from './env';
 import { forgetLeftoverPage } from './leftover-page';
 import { keepRealTimersForHttp } from './real-timers';
 import { installRetryingExpect } from './retrying-expect';
-
-export interface SpecOptions {
-  /** Runs `verify()` after every spec, with these options if it is an object. */
-  strict?: boolean | VerifyOptions;
-}
 
 /** Waits end by their own timeouts. If Jasmine gave up on them first, they would fail the next spec. */
 const CLEAN_UP_TIMEOUT = 60 * 60 * 1000;
@@ -30,7 +28,7 @@ function suiteReporter(activeControl: () => Control | undefined): jasmine.Custom
     suiteStarted({ id }) {
       const control = activeControl();
       if (control) started.set(id, control);
-      return control?.scheduler.enqueue(() => control.checkpoint(id)).catch(ignore);
+      return control?.scheduler.enqueue(() => control.checkpoint(id)).then(ignore, ignore);
     },
     suiteDone({ id }) {
       const control = started.get(id);
@@ -44,18 +42,29 @@ function suiteReporter(activeControl: () => Control | undefined): jasmine.Custom
  * back after each spec to how `beforeAll` left it. Call it once, at the top level or in the outermost `describe`.
  * @example useFlowmock(() => backend, { strict: true });
  */
-export function useFlowmock(backend: Backend | (() => Backend), { strict }: SpecOptions = {}): void {
+export function useFlowmock(backend: Backend | (() => Backend), options: SpecOptions = {}): void {
+  inAnyRun((worker) => register(backend, options, worker));
+}
+
+function register(backend: Backend | (() => Backend), { strict }: SpecOptions, worker?: 'helpers' | 'specs'): void {
   const current = (): Control => controlOf(typeof backend === 'function' ? backend() : backend);
   const supervisor = new Supervisor();
   let outer: Supervisor | undefined;
   let active = false;
   let spec: { control: Control; hook: CommandHook } | undefined;
   let traffic = '';
+  let lastStep: Step | undefined;
+  let hasWarned = false;
+  // A worker keeps the top-level hooks of one spec file while it runs the next.
+  let isOver = false;
 
   installRetryingExpect();
   keepRealTimersForHttp();
-  jasmine.getEnv().addReporter(suiteReporter(() => (active ? current() : undefined)));
-  jasmine.getEnv().addReporter({
+  addLastingReporter({
+    ...suiteReporter(() => (active ? current() : undefined)),
+    jasmineDone() {
+      isOver = worker === 'specs';
+    },
     specDone({ status, fullName }) {
       if (status === 'failed' && traffic) console.log(`\nTraffic of "${fullName}"\n${traffic.replace(/^/gm, '  ')}`);
       traffic = '';
@@ -63,13 +72,26 @@ export function useFlowmock(backend: Backend | (() => Backend), { strict }: Spec
   });
 
   beforeAll(() => {
-    [outer, Supervisor.current, active] = [Supervisor.current, supervisor, true];
+    if (!isOver) [outer, Supervisor.current, active] = [Supervisor.current, supervisor, true];
   });
 
   beforeEach(async () => {
+    if (isOver) return;
     const control = current();
-    await control.scheduler.enqueue(() => control.checkpoint('spec'));
-    spec = { control, hook: forgetLeftoverPage(control) };
+    const isShared = await control.scheduler.enqueue(() => control.checkpoint('spec', worker !== undefined));
+    if (isShared && !hasWarned) {
+      hasWarned = true;
+      console.warn(
+        "flowmock: parallel workers share one scope, and so each other's mocks and requests. Give each its own with createScope()",
+      );
+    }
+    const forget = forgetLeftoverPage(control);
+    lastStep = undefined;
+    const hook: CommandHook = (step, proceed) => {
+      lastStep = step;
+      return forget(step, proceed);
+    };
+    spec = { control, hook };
     control.scheduler.hooks.add(spec.hook);
   });
 
@@ -83,7 +105,9 @@ export function useFlowmock(backend: Backend | (() => Backend), { strict }: Spec
         control.scheduler.enqueue(task).catch((error) => errors.push(error));
       if (strict) await attempt(() => verify(control, strict === true ? {} : strict));
       await attempt(async () => {
-        ({ text: traffic } = await control.send<{ text: string }>('POST', 'explain'));
+        const { text, idleMocks } = await control.send<{ text: string; idleMocks: number }>('POST', 'explain');
+        traffic = text;
+        if (idleMocks > 0 && lastStep) await warnOfBypass(control, lastStep, [browserUrlOf(control.address)]);
         await control.restore('spec');
       });
     }
@@ -91,7 +115,9 @@ export function useFlowmock(backend: Backend | (() => Backend), { strict }: Spec
   }, CLEAN_UP_TIMEOUT);
 
   afterAll(async () => {
-    failWith(await supervisor.collect());
+    if (isOver) return;
+    const errors = await supervisor.collect();
     [Supervisor.current, active] = [outer, false];
+    failWith(errors);
   }, CLEAN_UP_TIMEOUT);
 }

@@ -1,3 +1,5 @@
+import { decodeEscapes } from './escapes';
+
 /** Takes a host name or an address, as URLs and sockets spell them. */
 export function isLoopback(host: string): boolean {
   return /^(([\w-]+\.)*localhost|(::ffff:)?127(\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
@@ -12,6 +14,23 @@ export function hostFits(pattern: string, url: URL): boolean {
 
 export function isHttpUrl(value: string): boolean {
   return /^https?:\/\//i.test(value) && URL.canParse(value);
+}
+
+/** The Authorization header for a URL that has a login in it. */
+export function loginOf({ username, password }: URL): { authorization?: string } {
+  if (!username && !password) return {};
+  return { authorization: `Basic ${Buffer.from(decodeEscapes(`${username}:${password}`)).toString('base64')}` };
+}
+
+/** Compares origins, and takes all names for loopback as one. */
+export function isSameServer(left: URL, right: URL): boolean {
+  const sameHost = left.hostname === right.hostname || (isLoopback(left.hostname) && isLoopback(right.hostname));
+  return sameHost && left.protocol === right.protocol && left.port === right.port;
+}
+
+/** True if a path, which may have a query, is this folder or lies in it. The folder has no final slash. */
+export function isBelow(folder: string, path: string): boolean {
+  return path.startsWith(folder) && '/?#'.includes(path.charAt(folder.length));
 }
 
 /** The port, also where the URL leaves it to its scheme. */

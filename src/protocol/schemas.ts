@@ -3,6 +3,7 @@ import v = require('valibot');
 import type { Delay, Mode } from './types';
 import { fields, flag, isObject, mapOf, oneOf, text, texts, wholeNumber } from './validate';
 import type {
+  WireActivityQuery,
   WireCallResult,
   WireDelay,
   WireEvent,
@@ -162,6 +163,13 @@ export const querySchema: Schema<WireQuery> = fields({
   ...filterFields,
   select: oneOf('all', 'last', 'count', 'take'),
   wait: v.optional(fields({ after: wholeNumber(0), timeout: waitSchema })),
+});
+
+export const matchListSchema = v.array(matchSchema, 'must be an array of matches');
+export const activitySchema: Schema<WireActivityQuery> = fields({
+  after: v.optional(wholeNumber(0)),
+  ignore: v.optional(matchListSchema),
+  whole: v.optional(flag),
 });
 
 export const callResultSchema: Schema<WireCallResult> = fields({

@@ -122,6 +122,28 @@ export interface WireScope {
   guarded: boolean;
   /** True when there are hosts to intercept, so that browsers need the server as their proxy. */
   intercepts: boolean;
+  interceptHosts: string[];
+  /** The origin of the app's dev server, or `folder` where the server has the files itself. */
+  app?: string;
+}
+
+export interface WireActivityQuery {
+  /** The version of the last answer. Requests that have ended since then are listed. */
+  after?: number;
+  ignore?: WireMatch[];
+  /** Adds each whole request, for a function to judge. */
+  whole?: boolean;
+}
+
+/** What is in flight in a scope. Streams and sockets are left out. */
+export interface WireActivity {
+  version: number;
+  /** True while any hold is on. */
+  holding: boolean;
+  /** Each held request, as its method and whole URL. */
+  held: string[];
+  /** The others that are open, and those that have ended. */
+  requests: Array<{ open: boolean; summary: string; request?: WireRequest }>;
 }
 
 export interface WireHosts {

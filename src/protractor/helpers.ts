@@ -1,15 +1,9 @@
 import type { Backend, Monitoring, MonitoringOptions, RestOptions, RestService } from '../client/api';
 import { createBackend } from '../client/backend';
-import { Control, checkTimeout } from '../client/control';
+import { checkTimeout } from '../client/control';
 import type { HttpBackend } from '../client/http-backend/api';
 import { createRestService } from '../client/rest-service';
-import { Scheduler } from '../client/scheduler';
-
-export const NOT_RUNNING =
-  'flowmock is not running. Wrap the Protractor config in withFlowmock(), and call helpers from specs or onPrepare';
-
-/** Specs import the helpers before there is a server, so the run fills in the address. */
-export const control = new Control(new Scheduler(), NOT_RUNNING);
+import { control } from './control';
 
 /**
  * The mock server of the running browser.

@@ -1,3 +1,4 @@
+import '../protocol/node-version';
 import '../jasmine/matcher-types';
 
 export { backend, createMonitoring, httpBackend, restService } from './helpers';

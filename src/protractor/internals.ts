@@ -1,5 +1,6 @@
 // The parts of Protractor that its plugin API does not reach. Protractor is frozen, so they will not move.
 import { dirname, join, sep } from 'node:path';
+import type { Step } from '../client/driver';
 
 export interface Capabilities extends Record<string, unknown> {
   browserName?: string;
@@ -11,6 +12,7 @@ export interface RunConfig extends Record<string, unknown> {
   capabilities: Capabilities;
   baseUrl?: string;
   framework?: string;
+  allScriptsTimeout: number;
   plugins?: Array<{ inline?: object }>;
 }
 
@@ -41,8 +43,19 @@ export function runningBrowser(): { driver: { get(url: string): PromiseLike<unkn
   return require(join(builtFolder(), 'ptor')).protractor.browser;
 }
 
-export function waitForAngularScript(): string {
-  return require(join(builtFolder(), 'clientsidescripts')).waitForAngular;
+export function browserPrototype(): object {
+  return require(join(builtFolder(), 'browser')).ProtractorBrowser.prototype;
+}
+
+export function pageScripts(): { waitForAngular: string; testForAngular: string } {
+  return require(join(builtFolder(), 'clientsidescripts'));
+}
+
+/** The address that a command opens. Protractor's own `get` goes there by a script. */
+export function addressOpenedBy(step: Step): string | undefined {
+  if (step.name === 'get') return String(step.parameter('url'));
+  if (step.name !== 'executeScript') return undefined;
+  return /^window\.name = .*window\.location\.replace\("(.*)"\);$/.exec(String(step.parameter('script')))?.[1];
 }
 
 /** Where `webdriver-manager update` notes its downloads. */

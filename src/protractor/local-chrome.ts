@@ -15,14 +15,14 @@ const REMOTE = [
 function findChromedriver(): string | undefined {
   const name = process.platform === 'win32' ? 'chromedriver.exe' : 'chromedriver';
   const onPath = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
-  return process.env.CHROMEDRIVER_PATH ?? onPath.find((file) => existsSync(file));
+  return process.env.CHROMEDRIVER_PATH || onPath.find((file) => existsSync(file));
 }
 
 /** Adds the driver and the flags that a local Chrome needs, where the config is silent. */
 export function completeLocalChrome(config: RunConfig): void {
   const { capabilities } = config;
   if (capabilities.browserName !== 'chrome' || (!config.directConnect && REMOTE.some((name) => config[name]))) return;
-  if (!existsSync(managedDriversFile())) {
+  if (process.env.CHROMEDRIVER_PATH || !existsSync(managedDriversFile())) {
     config.chromeDriver ??= findChromedriver();
     if (config.chromeDriver) config.directConnect ??= true;
   }

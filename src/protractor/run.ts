@@ -4,10 +4,14 @@ import { DEFAULT_TIMEOUT } from '../client/control';
 import { executorOf } from '../client/driver';
 import { parseBaseUrl } from '../client/http';
 import { useFlowmock } from '../jasmine/use-flowmock';
+import { isHttpUrl } from '../protocol/hosts';
 import { isObject } from '../protocol/validate';
-import { launch, type RunningServer } from '../serve/start-server';
+import { launch } from '../serve/launch';
+import type { RunningServer } from '../server/options';
 import { waitAroundHolds } from './angular-wait';
-import { backend, control, NOT_RUNNING } from './helpers';
+import { bypassWarning, lead, leadBaseUrls, warnOfDirectVisits } from './base-url';
+import { control, NOT_RUNNING } from './control';
+import { backend } from './helpers';
 import { type RunConfig, runningBrowser } from './internals';
 import { keepBound } from './keep-bound';
 import type { FlowmockOptions } from './options';
@@ -23,29 +27,49 @@ function merged(base: Record<string, unknown>, own: Record<string, unknown>): Re
 /** One Protractor process's use of flowmock, from before its browser starts until after it has quit. */
 export class Run {
   private server?: RunningServer;
-  private framework?: string;
+  private config?: RunConfig;
 
   constructor(private readonly options: FlowmockOptions) {}
 
   async start(config: RunConfig): Promise<void> {
-    const { server: remote, timeout = DEFAULT_TIMEOUT, strict: _strict, ...serverOptions } = this.options;
-    const { token, browserUrl, interceptHosts, passHosts } = serverOptions;
-    this.framework = config.framework;
-    if (!remote) this.server = await launch(serverOptions, config.configDir);
+    const { server: remote, timeout = DEFAULT_TIMEOUT, strict: _strict, app, ...serverOptions } = this.options;
+    const { token, interceptHosts, passHosts, port, host } = serverOptions;
+    const { baseUrl: asked = '', capabilities } = config;
+    this.config = config;
+    if (app === true && !isHttpUrl(asked)) throw new Error("app: true needs a baseUrl with the dev server's address");
+    const devServer = app === true ? new URL(asked).origin : app;
+    if (!remote) this.server = await launch({ ...serverOptions, app: devServer }, config.configDir);
     control.timeout = timeout;
-    control.known = { url: parseBaseUrl(remote ?? this.server?.url, 'server'), token, browserUrl };
+    control.known = {
+      url: parseBaseUrl(remote ?? this.server?.url, 'server'),
+      token,
+      browserUrl: serverOptions.browserUrl,
+    };
     if (remote) control.known = await openScope(control);
     const scope = await describeScope(control);
+    // A page that moved from localhost to 127.0.0.1 would lose the cookies of an API on localhost.
+    const keepsName =
+      !host &&
+      control.address.url.hostname === '127.0.0.1' &&
+      isHttpUrl(asked) &&
+      new URL(asked).hostname === 'localhost';
+    if (keepsName && lead(asked, { front: '', shared: '', app: scope.app }) !== asked)
+      control.address.browserUrl ??= 'http://localhost';
     const shared = sharedUrlOf(control.address);
-    const { baseUrl, capabilities } = config;
-    config.baseUrl ||= scope.sharedPort ? shared : browserUrlOf(control.address);
+    const places = { front: scope.sharedPort ? shared : browserUrlOf(control.address), shared, app: scope.app };
+    const baseUrl = lead(asked, places) || places.front;
+    config.baseUrl = baseUrl;
+    if (scope.app) leadBaseUrls(places);
+    control.scheduler.hooks.add(warnOfDirectVisits(places));
 
     const usesProxy = scope.intercepts || Boolean(interceptHosts?.length);
-    if (serverOptions.app && baseUrl && !usesProxy && !baseUrl.includes(`:${new URL(shared).port}`)) {
-      console.warn(
-        `flowmock serves the app at ${shared}, but baseUrl sends the browser elsewhere, past the mocks. Remove baseUrl`,
-      );
-    }
+    const warning = bypassWarning(baseUrl, places, {
+      interceptHosts: [...(scope.interceptHosts ?? []), ...(interceptHosts ?? [])],
+
+      usesProxy,
+      hasFixedAddress: Boolean(port || remote),
+    });
+    if (warning) console.warn(`flowmock: ${warning}`);
     if (usesProxy) {
       if (capabilities.proxy)
         throw new Error('interceptHosts needs the proxy capability, which the config already sets');
@@ -57,8 +81,8 @@ export class Run {
     }
     if (remote || (usesProxy && scope.guarded)) {
       // A cookie belongs to a host name, so it has to be set under the one that the pages use.
-      const app = baseUrl?.startsWith('http') ? new URL(baseUrl) : undefined;
-      const base = app?.port === new URL(shared).port ? app.origin : shared;
+      const pages = isHttpUrl(baseUrl) ? new URL(baseUrl) : undefined;
+      const base = pages?.port === new URL(shared).port ? pages.origin : shared;
       control.scheduler.hooks.add(keepBound(bindUrlOf(base, scope), scope.id));
     }
   }
@@ -68,8 +92,9 @@ export class Run {
     const { driver } = runningBrowser();
     // Hooks on the executor's class cover restarted and forked browsers too.
     control.scheduler.attach(driver, Object.getPrototypeOf(executorOf(driver)));
-    control.scheduler.hooks.add(waitAroundHolds(control));
-    if (this.framework?.startsWith('jasmine')) useFlowmock(backend, this.options);
+    const { allScriptsTimeout, framework } = this.config as RunConfig;
+    control.scheduler.hooks.add(waitAroundHolds(control, allScriptsTimeout));
+    if (framework?.startsWith('jasmine')) useFlowmock(backend, this.options);
   }
 
   async stop(): Promise<void> {

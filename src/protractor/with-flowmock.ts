@@ -38,7 +38,9 @@ function wrapRunner(): void {
 
 function check({ server, timeout, strict: _strict, ...serverOptions }: FlowmockOptions): void {
   if (timeout !== undefined) checkTimeout(timeout);
-  const given = Object.keys(checkOptions(serverOptions));
+  const given = Object.keys(
+    checkOptions({ ...serverOptions, app: serverOptions.app === true ? '.' : serverOptions.app }),
+  );
   const misplaced = given.filter((name) => !FOR_RUNNING_SERVER.includes(name));
   if (server && misplaced.length > 0) {
     throw new Error(`${misplaced.join(', ')} cannot go with server: give that to the server that already runs`);

@@ -1,4 +1,6 @@
-export type { Limits } from '../server/limits';
-export type { NamedUpstreamOptions, ServerOptions, UpstreamOptions } from '../server/options';
-export { type Middleware, middleware } from './middleware';
-export { type RunningServer, startServer } from './start-server';
+import '../protocol/node-version';
+
+export type { Limits, NamedUpstreamOptions, RunningServer, ServerOptions, UpstreamOptions } from '../server/options';
+export type { Middleware } from './middleware';
+export { middleware } from './middleware';
+export { startServer } from './start-server';

@@ -81,7 +81,8 @@ export class Exchange {
   rewrite(url: string): void {
     const { method, headers, origin, thirdParty, id } = this.capture;
     this.url = url;
-    if (id === 0) this.capture = Object.assign(new Capture(method, url, headers, origin), { thirdParty });
+    if (id > 0 || this.scope.inFlight.has(this.capture)) return;
+    this.capture = Object.assign(new Capture(method, url, headers, origin), { thirdParty });
   }
 
   /** Sends a whole answer. Returns true, as a stage does that has answered. */
@@ -118,6 +119,7 @@ export class Exchange {
   settle(state: 'answered' | 'aborted'): void {
     const { capture } = this;
     if (capture.duration !== undefined) return;
+    this.scope.inFlight.delete(capture);
     capture.state = state;
     capture.duration = Date.now() - capture.time;
     this.scope.log.changed(capture);
@@ -128,13 +130,14 @@ export class Exchange {
   watch(): void {
     if (this.watched) return;
     this.watched = true;
-    this.res.once('close', () => this.noteClose());
+    if (this.res.closed) this.noteClose();
+    else this.res.once('close', () => this.noteClose());
   }
 
   /** Waits until `wake` is called, the scope is reset or the client leaves. `start` returns its own clean-up. */
   pause(start: (wake: () => void) => () => void): Promise<void> {
-    if (this.hurried || this.gone) return Promise.resolve();
     this.watch();
+    if (this.hurried || this.gone) return Promise.resolve();
     return new Promise((resolve) => {
       const wake = (): void => {
         if (!this.scope.paused.delete(hurry)) return;

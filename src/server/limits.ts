@@ -1,20 +1,5 @@
 import { InputError } from '../protocol/validate';
-
-export interface Limits {
-  /** Bytes of one body that the server keeps in memory. A proxy streams larger ones. */
-  bodyBytes: number;
-  /** Levels of nesting in JSON. */
-  jsonDepth: number;
-  /** Mocks, delays and holds in one scope. */
-  mocks: number;
-  scopes: number;
-  /** Requests that one scope keeps waiting in holds, hangs and event streams. */
-  held: number;
-  /** Captured requests in one scope. Older ones are dropped. */
-  captures: number;
-  /** Bytes that one scope's captures may take. Older ones are dropped. */
-  captureBytes: number;
-}
+import type { Limits } from './options';
 
 const MEBIBYTE = 1024 * 1024;
 

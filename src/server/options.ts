@@ -1,5 +1,20 @@
 import type { CapturedRequest, Delay, HeaderMap, Mode } from '../protocol/types';
-import type { Limits } from './limits';
+
+export interface Limits {
+  /** Bytes of one body that the server keeps in memory. A proxy streams larger ones. */
+  bodyBytes: number;
+  /** Levels of nesting in JSON. */
+  jsonDepth: number;
+  /** Mocks, delays and holds in one scope. */
+  mocks: number;
+  scopes: number;
+  /** Requests that one scope keeps waiting in holds, hangs and event streams. */
+  held: number;
+  /** Captured requests in one scope. Older ones are dropped. */
+  captures: number;
+  /** Bytes that one scope's captures may take. Older ones are dropped. */
+  captureBytes: number;
+}
 
 /** A real backend, and the recordings that stand in for it. */
 export interface UpstreamOptions {
@@ -80,4 +95,10 @@ export interface ServerOptions extends UpstreamOptions {
   /** Prints a line for each request, or hands it to a function. */
   log?: boolean | ((line: string) => void);
   limits?: Partial<Limits>;
+}
+
+export interface RunningServer {
+  url: string;
+  /** Answers or ends all waiting requests, and frees the ports. */
+  close(): Promise<void>;
 }

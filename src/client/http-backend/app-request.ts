@@ -19,7 +19,8 @@ export function appHeaders({ headers }: CapturedRequest): Record<string, string>
 /** False for pages, scripts, styles and images, which never went through `$httpBackend`. */
 export function isDataRequest({ headers, path }: CapturedRequest): boolean {
   const destination = headers['sec-fetch-dest'];
-  if (destination) return destination === 'empty';
+  // A page that a service worker passes on has lost its destination.
+  if (destination) return destination === 'empty' && !headers.accept?.startsWith('text/html,application/xhtml+xml,');
   // Browsers tell the destination only to secure origins.
   const isScript = headers.accept === '*/*' && headers.referer !== undefined && path.endsWith('.js');
   return !isScript && !/^(text\/html,|text\/css|image\/)/.test(headers.accept ?? '');

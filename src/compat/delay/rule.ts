@@ -1,11 +1,5 @@
 import { MAX_WAIT } from '../../protocol/schemas';
-
-export interface DelayRule<Url = string> {
-  url: Url;
-  /** Milliseconds, or beside `rewrite` a template such as `$1`. */
-  delay: number | string;
-  rewrite?: string;
-}
+import type { DelayRule } from './types';
 
 export const DEFAULT_RULE: DelayRule = { url: '^/delay/([0-9]+)/(.*)$', delay: '$1', rewrite: '/$2' };
 

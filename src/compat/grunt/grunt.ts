@@ -1,4 +1,4 @@
-import type { Logger } from '../delay';
+import type { Logger } from '../delay/types';
 
 /** What the tasks use of Grunt. */
 export interface Grunt {

@@ -1,3 +1,4 @@
+import '../../protocol/node-version';
 import { isObject } from '../../protocol/validate';
 import { create, type PrismConfig, useApi, useVerboseLog } from '../prism';
 import type { Grunt } from './grunt';
@@ -20,8 +21,8 @@ function runPrismTask(target?: string, mode?: string, grunt: Grunt = require('gr
   if (names.includes('default')) return void grunt.log.error("Cannot use reserved target name 'default'");
   if (root.useApi === true) useApi();
   if (grunt.option('verbose')) useVerboseLog();
-  if (names.length === 0) add({}, root.name ?? 'default');
-  for (const name of names) if (name === (given(target) ?? name)) add(optionsIn(targets[name]), name);
+  if (names.length === 0) add({}, root.name || 'default');
+  for (const name of names) if (name === (given(target) || name)) add(optionsIn(targets[name]), name);
 }
 
 export = runPrismTask;

@@ -1,5 +1,5 @@
 import { defaultRule, registerRule, setLogger } from '../delay';
-import type { DelayRule } from '../delay/rule';
+import type { DelayRule } from '../delay/types';
 import type { Grunt } from './grunt';
 
 import runPrismTask = require('./prism-task');

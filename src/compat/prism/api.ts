@@ -18,10 +18,11 @@ import { isInside, pathIn, realPath, writeAtomically } from '../../server/record
 import { sendControl } from '../../server/stages/control';
 import type { Stage } from '../../server/stages/stage';
 import type { Upstream } from '../../server/upstream/upstream';
-import { faultOf, fillDefaults, type PrismConfig, type PrismRequest, targetOf } from './config';
+import { faultOf, fillDefaults, targetOf } from './config';
 import { createPrism, deleteFiles, removeUpstream } from './manager';
 import { absoluteFolderOf, namesOf, withSuffix } from './names';
 import { PrismUpstream } from './prism-upstream';
+import type { PrismConfig, PrismRequest } from './types';
 
 const VERSION = '1.0.21';
 

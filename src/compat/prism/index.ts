@@ -1,15 +1,16 @@
 // Stands in for the connect-prism package.
+import '../../protocol/node-version';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { answerFromMocks } from '../../server/stages/mocks';
 import { answerByMode } from '../../server/stages/mode';
 import type { Stage } from '../../server/stages/stage';
 import { runDropIn, sharedEngine } from '../drop-in';
 import { answerPrismApi, isPrismRoute, sendPlain } from './api';
-import type { PrismConfig, PrismManager } from './config';
 import { createPrism, managerOf } from './manager';
 import { delayByPrism } from './prism-upstream';
+import type { PrismConfig, PrismManager } from './types';
 
-export type { PrismConfig, PrismEntry } from './config';
+export type { PrismConfig, PrismEntry } from './types';
 
 let apiRoute: Stage = (exchange) =>
   isPrismRoute(exchange) && sendPlain(exchange, 404, 'The prism API is off. Call useApi() first.');
@@ -24,8 +25,22 @@ export function create(config: PrismConfig): boolean {
   return createPrism(sharedEngine(), config);
 }
 
+let hasWarned = false;
+
+const warnOfNoPrism: Stage = ({ engine }) => {
+  if (hasWarned || manager.prisms().length > 0) return false;
+  hasWarned = true;
+  engine.warn(
+    "The prism middleware has no prism, so all requests pass it by. Call create(), or in Grunt run the prism task after grunt.loadNpmTasks('flowmock')",
+  );
+  return false;
+};
+
 export function middleware(req: IncomingMessage, res: ServerResponse, next?: () => void): void {
-  runDropIn(req, res, next, { routes: [apiRoute], stages: [answerFromMocks, delayByPrism, answerByMode] });
+  runDropIn(req, res, next, {
+    routes: [apiRoute],
+    stages: [answerFromMocks, warnOfNoPrism, delayByPrism, answerByMode],
+  });
 }
 
 /** Turns on the routes under `/_prism`. */

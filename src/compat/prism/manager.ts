@@ -3,9 +3,10 @@ import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { isObject } from '../../protocol/validate';
 import type { Engine } from '../../server/engine';
-import { faultOf, fillDefaults, type PrismConfig, type PrismManager } from './config';
+import { faultOf, fillDefaults } from './config';
 import { absoluteFolderOf } from './names';
 import { PrismUpstream } from './prism-upstream';
+import type { PrismConfig, PrismManager } from './types';
 
 const PROXY_OPTIONS = ['target', 'changeOrigin', 'secure', 'xfwd', 'prependPath', 'auth', 'headers', 'proxyTimeout'];
 

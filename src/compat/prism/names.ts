@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import { filterUrl, hashedName, readableName } from '../../server/recordings/prism-format';
-import type { PrismConfig, PrismRequest } from './config';
+import type { PrismConfig, PrismRequest } from './types';
 
 export function isActiveFilter(rule: unknown): boolean {
   return rule === true || rule instanceof RegExp || (Array.isArray(rule) && rule.length > 0);

@@ -8,8 +8,8 @@ import { indentJson, jsonTextOf } from '../../server/json/json-text';
 import { FileCache, pathIn, writeAtomically, writeDraft } from '../../server/recordings/files';
 import { bodySpellings, parsePrismRecording, siblingName } from '../../server/recordings/prism-format';
 import type { RecordingStore } from '../../server/recordings/recording-store';
-import type { PrismConfig, PrismRequest } from './config';
 import { absoluteFolderOf, filteredUrl, folderOf, namesOf, withSuffix } from './names';
+import type { PrismConfig, PrismRequest } from './types';
 
 /** What a draft is called once `.404` is taken off. For a very long name that is not the name itself. */
 const renamedDraft = (name: string): string => withSuffix(name, '.404').slice(0, -'.404'.length);

@@ -8,8 +8,9 @@ import type { UpstreamOptions } from '../../server/options';
 import { wait } from '../../server/stages/delay';
 import type { Stage } from '../../server/stages/stage';
 import { type Outgoing, Upstream } from '../../server/upstream/upstream';
-import { type PrismConfig, type PrismDelay, type PrismEntry, targetOf } from './config';
+import { targetOf } from './config';
 import { PrismStore } from './prism-store';
+import type { PrismConfig, PrismDelay, PrismEntry } from './types';
 
 /** Beats any context's length, and is the same for all prisms, so that the earliest one wins. */
 const PRISM_CLAIM = Number.MAX_SAFE_INTEGER;

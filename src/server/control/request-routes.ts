@@ -6,6 +6,8 @@ import type { Answer } from '../answer';
 import { explainTraffic } from '../explain/explain-traffic';
 import { Matcher } from '../match/matcher';
 import type * as HarExport from '../recordings/har-export';
+import { activity } from './activity';
+import { bypassed, idleMocks } from './bypass';
 import { Query, requireComplete } from './query';
 import { type Call, DONE, json, type Routes } from './route';
 import { verdict } from './verdict';
@@ -47,8 +49,10 @@ export const requestRoutes: Routes = {
   'POST query': query,
   'POST explain': ({ engine, scope, input }) => {
     const { request, since } = input(filterSchema);
-    return json({ text: explainTraffic(engine, scope, toMatcher(request), since) });
+    return json({ text: explainTraffic(engine, scope, toMatcher(request), since), idleMocks: idleMocks(scope).length });
   },
+  'POST activity': (call) => json(activity(call)),
+  'POST bypassed': (call) => json(bypassed(call)),
   'POST verify': (call) => json(verdict(call)),
   'GET har': ({ scope, engine: { options } }) => {
     const { toHar }: typeof HarExport = require('../recordings/har-export');

@@ -19,14 +19,16 @@ function describeScope(engine: Engine, scope: Scope): WireScope {
     sharedPort: engine.mounted && !app,
     guarded: token !== undefined,
     intercepts: interceptedHosts(engine, scope).length > 0,
+    interceptHosts: interceptedHosts(engine, scope),
+    app: app && (engine.upstreams.app?.target?.origin ?? 'folder'),
   };
 }
 
 export const scopeRoutes: Routes = {
   'POST reset': ({ scope }) => scope.reset().then(() => DONE),
-  'POST checkpoints/:id': ({ scope, id }) => {
-    scope.checkpoint(id);
-    return DONE;
+  'POST checkpoints/:id': ({ engine, scope, id, input }) => {
+    const { channel } = input(fields({ channel: v.optional(text) }));
+    return json({ shared: scope.checkpoint(id, engine.scopes.channel(channel)) });
   },
   'POST checkpoints/:id/restore': ({ scope, id }) => scope.restore(id).then(() => DONE),
 

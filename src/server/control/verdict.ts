@@ -1,6 +1,6 @@
 import v = require('valibot');
 
-import { matchSchema } from '../../protocol/schemas';
+import { matchListSchema } from '../../protocol/schemas';
 import { fields } from '../../protocol/validate';
 import type { WireVerdict } from '../../protocol/wire';
 import { isAsset } from '../explain/summary';
@@ -12,7 +12,7 @@ import type { Call } from './route';
 
 /** What `verify()` fails on. */
 export function verdict({ scope, engine, input }: Call): WireVerdict {
-  const { ignore = [] } = input(fields({ ignore: v.optional(v.array(matchSchema, 'must be an array of matches')) }));
+  const { ignore = [] } = input(fields({ ignore: v.optional(matchListSchema) }));
   const ignored = ignore.map((match) => new Matcher(match));
   const isApi = ({ url, thirdParty }: Capture): boolean =>
     !thirdParty && engine.upstreams.list.some((one) => one.claim(url) > 0);

@@ -54,6 +54,14 @@ function scopeHints({ scope, engine: { scopes }, capture }: Exchange): string[] 
   ];
 }
 
+/** The dev server may have an answer, as with the proxy.conf.json of an Angular project. */
+function devServerHint(exchange: Exchange): string[] {
+  const { upstreams, mounted } = exchange.engine;
+  const upstream = exchange.host === 'own' && (upstreams.app || mounted) ? upstreams.find(exchange) : undefined;
+  if (!upstream || upstream.target || upstreams.modeFor(exchange, upstream) !== 'mock') return [];
+  return ["Or let the app's dev server answer what no mock does: set mode: 'proxy'"];
+}
+
 /** Says what was near a request that nothing answered, and what to do about it. */
 export function explainMiss(exchange: Exchange, recordings?: RecordingHints): string {
   const { capture } = exchange;
@@ -71,6 +79,7 @@ export function explainMiss(exchange: Exchange, recordings?: RecordingHints): st
       ]),
       ...scopeHints(exchange),
       `Add one: backend.mock('${match}', ${reply})`,
+      ...devServerHint(exchange),
       ...(recordings?.draft ? [`Or fill in ${recordings.draft} and take .404 off its name`] : []),
     ]),
   ].join('\n');

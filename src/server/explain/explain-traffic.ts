@@ -7,6 +7,23 @@ import { describeDifferences, indent, isAsset, show, summaryOf } from './summary
 
 const LISTED = 10;
 
+/** What browsers and their tools ask for by themselves. */
+const UNASKED = /\/favicon\.ico$|\.map$|^\/\.well-known\//;
+
+/** The dev server may answer the app's calls too, and those are traffic. */
+const isAppFile = (capture: Capture): boolean =>
+  capture.answeredBy === 'app'
+    ? capture.method === 'GET' && (isAsset(capture) || capture.isPageLoad || !isCall(capture))
+    : capture.answeredBy === 'miss' && isAsset(capture);
+const isCall = ({ headers }: Capture): boolean => headers.accept?.includes('json') ?? false;
+const hasFailed = ({ answer, path }: Capture): boolean => (answer?.status ?? 0) >= 400 && !UNASKED.test(path);
+
+/** The first failure is the likeliest cause of the others. */
+function firstOf(captures: Capture[]): string[] {
+  const lines = [...new Set(captures.map(summaryOf))];
+  return lines.length > LISTED ? [...lines.slice(0, LISTED), `(${lines.length - LISTED} more)`] : lines;
+}
+
 function lineFor(capture: Capture): string {
   const { json, form } = capture.body;
   const body = json ?? (Object.keys(form).length > 0 ? form : undefined);
@@ -29,10 +46,10 @@ function listOf(captures: Capture[]): string[] {
 /** The requests that did arrive, for a failure message. With a match, also how the nearest differs from it. */
 export function explainTraffic(engine: Engine, scope: Scope, matcher?: Matcher, since?: number): string {
   const all = scope.log.since(since);
-  const isNoise = (capture: Capture): boolean =>
-    capture.background || capture.answeredBy === 'app' || (capture.answeredBy === 'miss' && isAsset(capture));
   const matching = matcher ? all.filter((capture) => matcher.test(capture)) : [];
-  const others = all.filter((capture) => !isNoise(capture) && !matcher?.test(capture));
+  const unmatched = all.filter((capture) => !capture.background && !matcher?.test(capture));
+  const others = unmatched.filter((capture) => !isAppFile(capture));
+  const failedFiles = unmatched.filter((capture) => isAppFile(capture) && hasFailed(capture));
   const lines: string[] = [];
   if (matching.length > 0) lines.push(`Requests that match ${matcher}:`, ...indent(listOf(matching)));
   else if (matcher) {
@@ -49,5 +66,6 @@ export function explainTraffic(engine: Engine, scope: Scope, matcher?: Matcher, 
     lines.push(`${matching.length > 0 ? 'Other requests' : 'Requests'} that arrived:`, ...indent(listOf(others)));
   else if (matching.length === 0)
     lines.push(all.length > 0 ? "Only the app's own files were requested" : 'No requests arrived');
+  if (failedFiles.length > 0) lines.push('Files of the app that failed:', ...indent(firstOf(failedFiles)));
   return lines.join('\n');
 }

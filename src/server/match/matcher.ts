@@ -89,6 +89,10 @@ export class Matcher {
     if (json !== undefined) checks.push((request) => subsetDifferences(json, request.body.json, 'json'));
   }
 
+  get hasUrl(): boolean {
+    return this.fields.url !== undefined;
+  }
+
   test(request: RequestView): boolean {
     for (const check of this.checks) if (check(request).length > 0) return false;
     return true;

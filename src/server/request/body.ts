@@ -4,7 +4,7 @@ import { decodeEscapes } from '../../protocol/escapes';
 import type { Fields, UploadedFile } from '../../protocol/types';
 import { InputError, messageOf } from '../../protocol/validate';
 import { nestsDeeperThan, tryParseJson } from '../json/json-text';
-import type { Limits } from '../limits';
+import type { Limits } from '../options';
 import { decodeContent } from './content-encoding';
 import { type Multipart, parseMultipart } from './multipart';
 

@@ -49,6 +49,13 @@ export class RequestView {
     return names.length > 1 ? names : names[0];
   }
 
+  /** True when a browser wants a page to show. One that a service worker passes on has lost its destination. */
+  get isPageLoad(): boolean {
+    const { accept = '', 'sec-fetch-dest': destination, 'sec-fetch-mode': mode } = this.headers;
+    if (mode === 'navigate' || accept.startsWith('text/html,application/xhtml+xml,')) return true;
+    return destination !== 'empty' && accept.includes('text/html');
+  }
+
   get fromBrowser(): boolean {
     return this.headers['user-agent']?.startsWith('Mozilla/') ?? false;
   }

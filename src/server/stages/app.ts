@@ -1,14 +1,14 @@
 import { extname } from 'node:path';
 import type Send from 'send';
+import type * as AppFolder from '../app-folder';
 import type { Exchange } from '../exchange';
 import { forward } from '../upstream/forward';
 import type { Stage } from './stage';
 
 /** A page load, or a tool such as curl that asks for anything. A script's call for data is neither. */
-function wantsPage({ capture: { headers, path } }: Exchange): boolean {
+export function wantsPage({ capture: { method, headers, path, isPageLoad } }: Exchange): boolean {
   const { accept = '*/*', referer, 'sec-fetch-dest': destination } = headers;
-  if (destination === 'empty') return false;
-  return accept.includes('text/html') || (accept === '*/*' && !destination && !referer && !extname(path));
+  return method === 'GET' && (isPageLoad || (accept === '*/*' && !destination && !referer && !extname(path)));
 }
 
 function sendFile(exchange: Exchange, root: string, path: string): Promise<boolean> {
@@ -31,12 +31,13 @@ function sendFile(exchange: Exchange, root: string, path: string): Promise<boole
 }
 
 async function serveFolder(exchange: Exchange, root: string): Promise<boolean> {
-  const { capture, engine } = exchange;
+  const { pathsFor }: typeof AppFolder = require('../app-folder');
+  const isPage = wantsPage(exchange) && !exchange.engine.upstreams.find(exchange);
   exchange.handOver();
-  if (await sendFile(exchange, root, exchange.url.replace(/\?.*/s, ''))) return true;
-  return wantsPage(exchange) && !engine.upstreams.find(exchange) && capture.method === 'GET'
-    ? sendFile(exchange, root, '/index.html')
-    : false;
+  for (const path of pathsFor(root, exchange.url.replace(/\?.*/s, ''), isPage)) {
+    if (await sendFile(exchange, root, path)) return true;
+  }
+  return false;
 }
 
 export const handToHost: Stage = (exchange) => {
@@ -51,7 +52,8 @@ export const handToHost: Stage = (exchange) => {
 export const answerFromApp: Stage = (exchange) => {
   const { engine, capture, arrival } = exchange;
   if (exchange.host !== 'own') return false;
-  if (engine.upstreams.app) return forward(exchange, engine.upstreams.app, { by: 'app' });
+  const devServer = engine.upstreams.appFor(capture);
+  if (devServer) return forward(exchange, devServer, { by: 'app' });
   const folder = engine.options.app;
   if (!folder || arrival.upgrade || !['GET', 'HEAD'].includes(capture.method)) return handToHost(exchange);
   return serveFolder(exchange, folder).then((served) => served || handToHost(exchange));

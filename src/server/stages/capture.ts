@@ -43,6 +43,7 @@ async function listWhenRead(exchange: Exchange, reading: Promise<Buffer | undefi
 /** Lists the request as soon as its body is in, so that no spec can read half of one. */
 export const capture: Stage = (exchange) => {
   const { req, engine } = exchange;
+  if (!exchange.gone) exchange.scope.inFlight.add(exchange.capture);
   if (!hasBody(req)) {
     exchange.rawBody = NO_BYTES;
     exchange.scope.log.add(exchange.capture);

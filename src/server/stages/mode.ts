@@ -23,12 +23,11 @@ export const answerByMode: Stage = (exchange) => {
   const switchedOff = !exchange.mocksApply && upstream.hasTarget(exchange);
   const mode = switchedOff ? 'proxy' : engine.upstreams.modeFor(exchange, upstream);
   if (mode === 'mock') return exchange.mocksApply ? replayOrMiss(exchange, upstream) : false;
-  if (!upstream.hasTarget(exchange)) {
-    if (mode === 'proxy') return false;
-    throw new InputError(`Mode ${mode} needs a target for ${upstream.label}`, 502);
-  }
+  if (mode === 'proxy' && !upstream.hasTarget(exchange)) return false;
+  const backend = engine.upstreams.backendOf(upstream, exchange);
+  if (!backend) throw new InputError(`Mode ${mode} needs a target for ${upstream.label}`, 502);
   const { store } = upstream;
-  if (mode === 'proxy' || !store || exchange.arrival.upgrade) return forward(exchange, upstream);
+  if (mode === 'proxy' || !store || exchange.arrival.upgrade) return forward(exchange, backend);
   const recorded = mode === 'mockrecord' && !capture.body.overLimit && store.find(exchange, mode);
-  return recorded ? exchange.send(recorded, 'recording') : record(exchange, upstream, store);
+  return recorded ? exchange.send(recorded, 'recording') : record(exchange, backend, store);
 };

@@ -14,7 +14,7 @@ export const applySwitch: Stage = (exchange) => {
   const { headers } = capture;
   const word = option === true ? 'mock' : option;
   const isPage = capture.method === 'GET' && headers.accept?.includes('text/html');
-  const page = isPage && headers['sec-fetch-dest'] !== 'empty' ? capture.url : (headers.referer ?? '');
+  const page = isPage && capture.isPageLoad ? capture.url : (headers.referer ?? '');
   exchange.mocksApply = exchange.marked || SWITCH_HEADER in headers || new RegExp(`[?&]${word}([=&#]|$)`).test(page);
   if (isPage) {
     for (const name of ['accept-encoding', 'if-none-match', 'if-modified-since']) delete headers[name];

@@ -1,4 +1,4 @@
-import type { Limits } from '../limits';
+import type { Limits } from '../options';
 import type { Capture } from '../request/capture';
 
 /** Gets the capture that changed, or nothing when captures were forgotten. */

@@ -2,9 +2,10 @@ import { setImmediate } from 'node:timers/promises';
 import type { Mode } from '../../protocol/types';
 import { InputError } from '../../protocol/validate';
 import type { WireHosts } from '../../protocol/wire';
-import { checkLimit, type Limits } from '../limits';
+import { checkLimit } from '../limits';
 import { RuleIndex } from '../match/rule-index';
 import type { Listener } from '../net/listener';
+import type { Limits } from '../options';
 import { Position } from '../recordings/position';
 import type { Capture } from '../request/capture';
 import { CaptureLog } from './capture-log';
@@ -47,6 +48,8 @@ export class Scope {
   readonly paused = new Set<() => void>();
   /** A way to release each request that this scope's holds keep waiting. */
   readonly held = new Map<Capture, () => void>();
+  /** The requests that have not ended, whether or not the log still lists them. */
+  readonly inFlight = new Set<Capture>();
   /** Requests in a hold, a hang or an event stream. */
   parked = 0;
   hosts: WireHosts = {};
@@ -58,7 +61,7 @@ export class Scope {
   private positions = new Map<string, Position>();
   private secret?: string;
   private readonly streams = new Map<number, EventStream>();
-  private readonly checkpoints: Array<Snapshot & { name: string; lastRuleId: number }> = [];
+  private readonly checkpoints: Array<Snapshot & { name: string; lastRuleId: number; channel?: Channel }> = [];
 
   constructor(private readonly limits: Limits) {
     this.log = new CaptureLog(limits);
@@ -113,16 +116,19 @@ export class Scope {
     return this.load({ rules, modes: new Map(), uses: new Map(), positions: new Map() });
   }
 
-  checkpoint(name: string): void {
+  /** Says whether another test process that still runs has a checkpoint here too. */
+  checkpoint(name: string, channel?: Channel): boolean {
     const { mocks, delays, holds } = this.rules;
     this.checkpoints.push({
       name,
+      channel,
       lastRuleId: lastRuleId(),
       rules: { mocks: mocks.all(), delays: delays.all(), holds: holds.all() },
       modes: new Map(this.modes),
       uses: new Map(this.uses),
       positions: new Map([...this.positions].map(([folder, position]) => [folder, position.copy()])),
     });
+    return this.checkpoints.some((other) => other.channel && other.channel !== channel && !other.channel.closed);
   }
 
   /** Goes back to a checkpoint, and drops it and all later ones. */

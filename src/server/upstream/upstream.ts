@@ -1,4 +1,5 @@
 import type * as Undici from 'undici';
+import { isBelow, loginOf } from '../../protocol/hosts';
 import { hideInMessages } from '../../protocol/secrets';
 import type { HeaderMap, Mode } from '../../protocol/types';
 import { messageOf } from '../../protocol/validate';
@@ -39,11 +40,7 @@ export class Upstream {
     this.contexts = [context ?? (host ? '/' : '/api')].flat().map((path) => path.replace(/\/$/, ''));
     this.rewrites = Object.entries(rewrite).map(([source, replacement]) => [new RegExp(source), replacement]);
     hideInMessages(options.redact || []);
-    this.addedHeaders = lowerCaseHeaders(options.headers);
-    if (this.target?.username) {
-      const login = decodeURIComponent(`${this.target.username}:${this.target.password}`);
-      this.addedHeaders.authorization ??= `Basic ${Buffer.from(login).toString('base64')}`;
-    }
+    this.addedHeaders = lowerCaseHeaders({ ...(this.target && loginOf(this.target)), ...options.headers });
   }
 
   get label(): string {
@@ -79,8 +76,7 @@ export class Upstream {
   claim(url: string): number {
     let longest = -1;
     for (const context of this.contexts) {
-      const holds = url.startsWith(context) && '/?'.includes(url.charAt(context.length));
-      if (holds) longest = Math.max(longest, context.length);
+      if (isBelow(context, url)) longest = Math.max(longest, context.length);
     }
     return longest;
   }

@@ -1,11 +1,12 @@
 import { join } from 'node:path';
-import { hostFits, isHttpUrl } from '../../protocol/hosts';
+import { hostFits, isBelow, isHttpUrl } from '../../protocol/hosts';
 import type { Delay, Mode } from '../../protocol/types';
 import { InputError } from '../../protocol/validate';
 import type { Engine } from '../engine';
 import type { Exchange } from '../exchange';
 import { interceptedHosts } from '../net/host-policy';
 import type { ServerOptions } from '../options';
+import type { RequestView } from '../request/request-view';
 import type { Scope } from '../state/scope';
 import { Upstream } from './upstream';
 
@@ -41,13 +42,18 @@ export class Upstreams {
   readonly list: Upstream[];
   /** The app's own dev server. */
   readonly app?: Upstream;
+  /** The same server, for URLs that already have the path in its address. */
+  private readonly appRoot?: Upstream;
   private readonly network: Upstream;
   private readonly forHosts = new Map<string, Upstream>();
 
   constructor(private readonly engine: Engine) {
     const { app, secure, upstreamTimeout } = engine.options;
     this.list = configuredUpstreams(engine.options);
-    this.app = app && isHttpUrl(app) ? new Upstream('app', { target: app, secure, upstreamTimeout }) : undefined;
+    if (app && isHttpUrl(app)) {
+      const root = Object.assign(new URL(app), { pathname: '/' }).href;
+      [this.app, this.appRoot] = [app, root].map((target) => new Upstream('app', { target, secure, upstreamTimeout }));
+    }
     this.network = new Upstream('passHosts', { mode: 'proxy', secure, upstreamTimeout });
     const owners = new Map<string, string>();
     for (const upstream of this.list) {
@@ -69,6 +75,20 @@ export class Upstreams {
     const origin = new URL(capture.origin);
     const ordinary = capture.thirdParty ? undefined : strongest(this.list, url);
     return strongest(this.list, url, origin) ?? ordinary ?? strongest(this.implied(scope), url, origin);
+  }
+
+  /** The path in the dev server's address is put before a URL, unless the URL or its page is under that path already. */
+  appFor({ url, headers: { referer = '' } }: RequestView): Upstream | undefined {
+    const base = this.app?.target?.pathname.replace(/\/$/, '');
+    if (!base) return this.app;
+    return isBelow(base, url) || (URL.canParse(referer) && isBelow(base, new URL(referer).pathname))
+      ? this.appRoot
+      : this.app;
+  }
+
+  /** Where an upstream's requests go. One without a target has the app's dev server as its backend. */
+  backendOf(upstream: Upstream, exchange: Exchange): Upstream | undefined {
+    return upstream.hasTarget(exchange) ? upstream : this.appFor(exchange.capture);
   }
 
   delayFor(exchange: Exchange): Delay | undefined {
@@ -104,12 +124,12 @@ export class Upstreams {
   }
 
   async close(): Promise<void> {
-    const all = [...this.list, ...this.forHosts.values(), this.network, this.app];
+    const all = [...this.list, ...this.forHosts.values(), this.network, this.app, this.appRoot];
     await Promise.all(all.map((upstream) => upstream?.close()));
   }
 
   private lackFor(upstream: Upstream, mode: Mode, scope: Scope): string | undefined {
-    const hostHasBackend = mode === 'proxy' && (this.engine.mounted || this.app);
+    const hostHasBackend = this.app || (mode === 'proxy' && this.engine.mounted);
     const hasTarget = upstream.target || hostHasBackend || interceptedHosts(this.engine, scope).length > 0;
     if (mode !== 'mock' && !hasTarget) return `mode ${mode} needs a target for ${upstream.label}`;
     if (mode.endsWith('record') && !upstream.store)

@@ -1,6 +1,7 @@
+import '../../../protocol/node-version';
 import { join } from 'node:path';
-import type { PrismConfig, PrismRequest } from '../config';
 import { folderOf, namesOf } from '../names';
+import type { PrismConfig, PrismRequest } from '../types';
 
 class MockFilenameGenerator {
   readonly getMockPath = ({ config }: { config: PrismConfig }, req: PrismRequest): string =>

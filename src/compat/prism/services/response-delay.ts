@@ -1,6 +1,7 @@
+import '../../../protocol/node-version';
 import { millisecondsOf } from '../../../server/stages/delay';
-import type { PrismDelay } from '../config';
 import { toDelay } from '../prism-upstream';
+import type { PrismDelay } from '../types';
 
 class ResponseDelay {
   constructor(private readonly random?: () => number) {}
