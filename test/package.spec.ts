@@ -15,6 +15,14 @@ const ENTRIES = {
   'flowmock/delay': 'delayRequest',
 };
 
+const ALL_ENTRIES = Object.keys(require('../package.json').typesVersions['*']).map(
+  (name) => `flowmock/${name.replace('*', 'response-delay')}`,
+);
+
+/** The files that hold nothing but what users import. */
+const PUBLIC =
+  /\/(index|api|types|options|connect|helpers|matcher-types|use-flowmock|with-flowmock|start-server|middleware|node-version|mock-rest-request|utils|services\/.*|grunt\/(events|grunt|prism-task))\.d\.ts$/;
+
 async function sh(cwd, command, ...args) {
   const { code, output } = await start(command, args, { cwd }).ended;
   if (code !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${output}`);
@@ -76,7 +84,9 @@ for (const [source, make] of Object.entries(SOURCES)) {
         for (const name of ['protractor', '@types'])
           symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
         cpSync('fixtures/app', join(cwd, 'dist'), { recursive: true });
-        writeFiles(cwd, examplesIn('README.md'));
+        const imports = Object.entries(ENTRIES).map(([entry, name]) => `import { ${name} } from '${entry}';`);
+        const typed = `${imports.join('\n')}\n${readFileSync('test/support/typed-spec.txt', 'utf8')}`;
+        writeFiles(cwd, { ...examplesIn('README.md'), 'types.ts': typed });
       });
 
       it("runs the README's example", async () => {
@@ -85,11 +95,32 @@ for (const [source, make] of Object.entries(SOURCES)) {
         expectSuccess(await runNode(args, { cwd }));
       });
 
-      it('has declarations that TypeScript 4.9 compiles', async () => {
-        const imports = Object.entries(ENTRIES).map(([entry, name]) => `import { ${name} } from '${entry}';`);
+      it('has declarations that TypeScript 3.8 compiles, and that reach nothing internal', async () => {
+        const compiler = join(ROOT, 'node_modules/typescript-3.8/bin/tsc');
+        const flags = [
+          '--noEmit',
+          '--strict',
+          '--skipLibCheck',
+          '--listFiles',
+          '--target',
+          'es2018',
+          '--module',
+          'commonjs',
+        ];
+        // TypeScript 3.8 has no directive that expects an error.
+        const typed = readFileSync(join(cwd, 'types.ts'), 'utf8').replace(/\/\/ @ts-expect-error\n.*/g, '');
         writeFiles(cwd, {
-          'types.ts': `${imports.join('\n')}\n${readFileSync('test/support/typed-spec.txt', 'utf8')}`,
+          'old.ts': typed + ALL_ENTRIES.map((entry, index) => `import e${index} = require('${entry}');`).join('\n'),
         });
+        const { code, output } = await runNode([compiler, ...flags, '--types', 'node-12,jasmine-3', 'old.ts'], { cwd });
+        expect(code).withContext(output).toBe(0);
+        const reached = [...output.matchAll(/^.*node_modules\/flowmock\/(.*)$/gm)];
+        expect(reached.length).toBeGreaterThan(ALL_ENTRIES.length);
+        expect(reached.map(([, file]) => file).filter((file) => !PUBLIC.test(file))).toEqual([]);
+        expect(output).not.toMatch(/valibot|undici/);
+      });
+
+      it('has declarations that TypeScript 4.9 compiles', async () => {
         const compiler = join(ROOT, 'node_modules/typescript-4.9/bin/tsc');
         const flags = [
           '--noEmit',

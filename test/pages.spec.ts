@@ -53,6 +53,23 @@ describe('in Chromium', () => {
     ]);
   });
 
+  it('starts an app under a base path, also behind a service worker that passes requests on', async () => {
+    const app = tempFolder({
+      'index.html': '<!doctype html><base href="/shop/"><script src="main.js"></script>',
+      'main.js': "document.title = 'Started'; navigator.serviceWorker.register('worker.js');",
+      'worker.js': "addEventListener('fetch', (event) => event.respondWith(fetch(event.request)));",
+    });
+    const { url, backend } = await serve({ app });
+    await backend.httpBackend.whenGET(/cart/).respond('data, not a page');
+    await driver.get(`${url}/shop/`);
+    await driver.executeScript('return navigator.serviceWorker.ready.then(() => {})');
+    await driver.get(`${url}/shop/cart/1`);
+    expect(await driver.executeScript('return [document.title, Boolean(navigator.serviceWorker.controller)]')).toEqual([
+      'Started',
+      true,
+    ]);
+  });
+
   it('does not answer from its cache after a mock has changed', async () => {
     const real = await upstream((_got, res) => res.setHeader('cache-control', 'max-age=3600').end('recorded'));
     const { url, backend } = await serve({

@@ -4,12 +4,7 @@ import { middleware } from 'flowmock/server';
 import send from 'send';
 import { afterSpec } from './support/clean-up';
 import { deadUrl, listen, serve } from './support/http';
-import { expectSuccess, runJasmine, runProtractor } from './support/processes';
-
-const run = (specs, { config = {}, ...rest } = {}) =>
-  runProtractor('test/runners/protractor.conf.ts', {
-    env: { RUN: JSON.stringify({ config: { specs, ...config }, ...rest }) },
-  });
+import { expectSuccess, runSpecs as run, runJasmine } from './support/processes';
 
 async function devServer() {
   const mocks = middleware();

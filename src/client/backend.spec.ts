@@ -113,6 +113,40 @@ describe('restService', () => {
     ]);
   });
 
+  it('keeps the login and the query of its address, and takes a header in any case', async () => {
+    const real = await upstream();
+    const address = `${real.url.replace('//', '//ada:p%40ss@')}/v1?key=a%20b&page=1`;
+    await restService(address, { headers: { 'Content-Type': 'application/merge-patch+json' } }).patch('a?page=2', {});
+    const [{ url, headers }] = real.seen;
+    expect([url, headers.authorization, headers['content-type']]).toEqual([
+      '/v1/a?key=a%20b&page=2',
+      `Basic ${btoa('ada:p@ss')}`,
+      'application/merge-patch+json',
+    ]);
+  });
+
+  it('follows a redirect, unless that would drop a write', async () => {
+    const other = await upstream();
+    const real = await upstream(({ method, url, body }, res) => {
+      const location = { '/loop': '/loop', '/away': `${other.url}/new` }[url] ?? '/new';
+      if (url === '/new') res.end(`${method} ${body}`);
+      else res.writeHead(Number(url.slice(1)) || 307, { location }).end();
+    });
+    const service = restService(real.url, { headers: { 'x-key': 'secret' } });
+    expect([
+      await service.post('307', 1),
+      await service.put('308', 2),
+      await service.post('303', 3),
+      await service.get('301'),
+    ]).toEqual(['POST 1', 'PUT 2', 'GET ', 'GET ']);
+    for (const status of ['301', '302'])
+      expect(await messageOf(service.post(status, 1))).toContain('may not have taken the POST');
+    expect(await messageOf(service.get('304'))).toContain('answered 304');
+    expect(await messageOf(service.get('loop'))).toContain('more than 10 redirects');
+    await service.post('away', 4);
+    expect(other.seen.map(({ body, headers }) => [body, headers['x-key']])).toEqual([['4', undefined]]);
+  });
+
   it('rejects with method, URL, status and body', async () => {
     const { url } = await upstream((_got, res) => res.writeHead(422).end('{"why":"no"}'));
     const error = await failureOf(restService(url).get('a'));

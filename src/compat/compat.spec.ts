@@ -16,6 +16,18 @@ async function chain(...handlers) {
   return client;
 }
 
+describe('a prism middleware with no prism', () => {
+  it('warns once', async () => {
+    const script = `const server = require('http').createServer((req, res) => require('flowmock/prism/middleware')(req, res, () => res.end()));
+      server.listen(0, '127.0.0.1', async () => {
+        for (const path of ['/api/a', '/api/b']) await fetch('http://127.0.0.1:' + server.address().port + path);
+        process.exit();
+      });`;
+    const { output } = await startNode(['-e', script]).ended;
+    expect(output.match(/has no prism.*loadNpmTasks\('flowmock'\)/g)).toHaveSize(1);
+  });
+});
+
 const HOSTS = {
   'flowmock/mock-rest-request': () => chain(mockRestRequest()),
   legacyRoutes: () => serve({ legacyRoutes: true }),

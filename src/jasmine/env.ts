@@ -2,7 +2,6 @@
 
 interface Env {
   addReporter(reporter: jasmine.CustomReporter): void;
-  clearReporters(): void;
   beforeEach(action: () => void): void;
   beforeAll(action: () => void): void;
   configuration?(): { stopSpecOnExpectationFailure?: boolean; oneFailurePerSpec?: boolean };
@@ -23,12 +22,17 @@ export function stopsOnFailure(): boolean {
 
 /** Many configs clear the reporters to be rid of the dots. This one prints none, and specs depend on it. */
 export function addLastingReporter(reporter: jasmine.CustomReporter): void {
-  const { clearReporters } = env();
-  env().addReporter(reporter);
-  env().clearReporters = function (this: Env): void {
-    clearReporters.call(this);
-    this.addReporter(reporter);
-  };
+  let isListed = false;
+  env().addReporter({
+    ...reporter,
+    jasmineStarted() {
+      isListed = true;
+    },
+  });
+  beforeAll(() => {
+    if (!isListed) env().addReporter(reporter);
+    isListed = true;
+  });
 }
 
 function isRefused(action: () => void): boolean {

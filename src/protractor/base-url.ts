@@ -1,4 +1,5 @@
 // Keeps the browser on flowmock's address, and says so where it is not.
+import type { Address } from '../client/control';
 import type { CommandHook } from '../client/driver';
 import { hostFits, isHttpUrl, isSameServer } from '../protocol/hosts';
 import { addressOpenedBy, browserPrototype } from './internals';
@@ -34,23 +35,31 @@ export function leadBaseUrls(places: Places): void {
   });
 }
 
-interface Ways {
-  interceptHosts?: string[];
-  /** True when a dev server could pass calls on to flowmock, because its address is known beforehand. */
-  hasFixedAddress: boolean;
-  usesProxy: boolean;
+/** A page that moved from localhost to 127.0.0.1 would lose the cookies of an API on localhost. */
+export function keepLocalhost(address: Address, baseUrl: string, app: string | undefined): void {
+  if (isOn(app, baseUrl) && new URL(baseUrl).hostname === 'localhost' && address.url.hostname === '127.0.0.1') {
+    address.browserUrl ??= `${address.url.protocol}//localhost`;
+  }
 }
 
-/** Why the page's calls to its own origin cannot reach the mocks, if that is sure before any page has run. */
-export function bypassWarning(baseUrl: string, places: Places, ways: Ways): string | undefined {
-  const { front, shared, app } = places;
-  if (isOn(front, baseUrl) || isOn(shared, baseUrl)) return undefined;
+/**
+ * Why the page's calls will miss the mocks, as far as that shows before any page has run. With `hasFixedAddress`,
+ * another server may be set up to pass them on.
+ */
+export function bypassWarning(
+  baseUrl: string,
+  { front, shared, app }: Places,
+  intercepted: string[],
+  hasFixedAddress: boolean,
+): string | undefined {
   const url = isHttpUrl(baseUrl) ? new URL(baseUrl) : undefined;
-  if (url && ways.interceptHosts?.some((host) => hostFits(host, url))) return undefined;
-  const problem = `baseUrl sends the browser to ${url?.origin ?? baseUrl}, past the mocks`;
+  if ([front, shared].some((own) => isOn(own, baseUrl)) || intercepted.some((host) => url && hostFits(host, url)))
+    return undefined;
+  const unless = hasFixedAddress ? ' unless that server passes requests on to flowmock' : '';
+  const problem = `baseUrl sends the browser to ${url?.origin ?? baseUrl}, past the mocks${unless}`;
   if (app === 'folder') return `${problem}. Remove baseUrl to get the app folder, which is served at ${front}`;
-  if (app) return `${problem}, because app is ${app}. Give both the same origin, or set app: true to follow baseUrl`;
-  if (ways.usesProxy || ways.hasFixedAddress) return undefined;
+  if (app) return `${problem}. Give app, which is ${app}, the same origin, or set app: true to follow baseUrl`;
+  if (intercepted.length > 0 || hasFixedAddress) return undefined;
   const advice = url
     ? `Set app: '${url.origin}' to lead it through flowmock`
     : 'Give its folder as app, and remove baseUrl';

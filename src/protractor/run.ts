@@ -9,7 +9,7 @@ import { isObject } from '../protocol/validate';
 import { launch } from '../serve/launch';
 import type { RunningServer } from '../server/options';
 import { waitAroundHolds } from './angular-wait';
-import { bypassWarning, lead, leadBaseUrls, warnOfDirectVisits } from './base-url';
+import { bypassWarning, keepLocalhost, lead, leadBaseUrls, warnOfDirectVisits } from './base-url';
 import { control, NOT_RUNNING } from './control';
 import { backend } from './helpers';
 import { type RunConfig, runningBrowser } from './internals';
@@ -27,15 +27,17 @@ function merged(base: Record<string, unknown>, own: Record<string, unknown>): Re
 /** One Protractor process's use of flowmock, from before its browser starts until after it has quit. */
 export class Run {
   private server?: RunningServer;
-  private config?: RunConfig;
+  /** Protractor keeps the name `config` on a plugin for itself. */
+  private runConfig?: RunConfig;
 
   constructor(private readonly options: FlowmockOptions) {}
 
   async start(config: RunConfig): Promise<void> {
     const { server: remote, timeout = DEFAULT_TIMEOUT, strict: _strict, app, ...serverOptions } = this.options;
     const { token, interceptHosts, passHosts, port, host } = serverOptions;
-    const { baseUrl: asked = '', capabilities } = config;
-    this.config = config;
+    const { capabilities } = config;
+    const asked = config.baseUrl || '';
+    this.runConfig = config;
     if (app === true && !isHttpUrl(asked)) throw new Error("app: true needs a baseUrl with the dev server's address");
     const devServer = app === true ? new URL(asked).origin : app;
     if (!remote) this.server = await launch({ ...serverOptions, app: devServer }, config.configDir);
@@ -47,14 +49,7 @@ export class Run {
     };
     if (remote) control.known = await openScope(control);
     const scope = await describeScope(control);
-    // A page that moved from localhost to 127.0.0.1 would lose the cookies of an API on localhost.
-    const keepsName =
-      !host &&
-      control.address.url.hostname === '127.0.0.1' &&
-      isHttpUrl(asked) &&
-      new URL(asked).hostname === 'localhost';
-    if (keepsName && lead(asked, { front: '', shared: '', app: scope.app }) !== asked)
-      control.address.browserUrl ??= 'http://localhost';
+    if (!host) keepLocalhost(control.address, asked, scope.app);
     const shared = sharedUrlOf(control.address);
     const places = { front: scope.sharedPort ? shared : browserUrlOf(control.address), shared, app: scope.app };
     const baseUrl = lead(asked, places) || places.front;
@@ -62,13 +57,9 @@ export class Run {
     if (scope.app) leadBaseUrls(places);
     control.scheduler.hooks.add(warnOfDirectVisits(places));
 
-    const usesProxy = scope.intercepts || Boolean(interceptHosts?.length);
-    const warning = bypassWarning(baseUrl, places, {
-      interceptHosts: [...(scope.interceptHosts ?? []), ...(interceptHosts ?? [])],
-
-      usesProxy,
-      hasFixedAddress: Boolean(port || remote),
-    });
+    const intercepted = [scope.interceptHosts, interceptHosts].flatMap((hosts) => hosts ?? []);
+    const usesProxy = scope.intercepts || intercepted.length > 0;
+    const warning = bypassWarning(baseUrl, places, intercepted, Boolean(port || remote));
     if (warning) console.warn(`flowmock: ${warning}`);
     if (usesProxy) {
       if (capabilities.proxy)
@@ -92,7 +83,7 @@ export class Run {
     const { driver } = runningBrowser();
     // Hooks on the executor's class cover restarted and forked browsers too.
     control.scheduler.attach(driver, Object.getPrototypeOf(executorOf(driver)));
-    const { allScriptsTimeout, framework } = this.config as RunConfig;
+    const { allScriptsTimeout, framework } = this.runConfig as RunConfig;
     control.scheduler.hooks.add(waitAroundHolds(control, allScriptsTimeout));
     if (framework?.startsWith('jasmine')) useFlowmock(backend, this.options);
   }

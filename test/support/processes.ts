@@ -55,6 +55,13 @@ export async function runProtractor(config, { args = [], env = {} } = {}) {
   return { code, output, failures: Object.fromEntries(failures) };
 }
 
+/** Runs specs in test/runners under the config there, with what this run changes. */
+export function runSpecs(specs, { config = {}, ...rest } = {}) {
+  return runProtractor('test/runners/protractor.conf.ts', {
+    env: { RUN: JSON.stringify({ config: { specs, ...config }, ...rest }) },
+  });
+}
+
 export function runJasmine(file, env = {}) {
   return runNode(
     ['--require', 'tsx/cjs', 'node_modules/jasmine/bin/jasmine.js', '--config=test/runners/jasmine.json', file],

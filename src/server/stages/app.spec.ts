@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { tempFolder } from '../../../test/support/clean-up';
-import { serve, upstream } from '../../../test/support/http';
+import { messageOf, serve, upstream } from '../../../test/support/http';
 
 const PAGE = { headers: { accept: 'text/html,*/*' } };
 
@@ -39,7 +39,69 @@ describe('the app as a folder', () => {
   });
 });
 
+describe('an app under a base path', () => {
+  const html = '<!-- <base href="/old/"> --><base target=_self href="/shop/">';
+  const LAYOUTS = {
+    'in the folder itself': { 'index.html': html, 'main.js': 'script' },
+    'in a folder of that name': { 'shop/index.html': html, 'shop/main.js': 'script' },
+    'beside another app': { 'index.html': 'other', 'shop/index.html': html, 'shop/main.js': 'script' },
+    'with the path only in its scripts': {
+      'index.html': `${html.slice(0, 28)}<script src='/shop/main.js'>`,
+      'main.js': 'script',
+    },
+  };
+  for (const [name, files] of Object.entries(LAYOUTS)) {
+    it(`is served ${name}`, async () => {
+      const { text, ask } = await serve({ app: tempFolder(files) });
+      for (const page of ['/shop/', '/shop/cart', '/shop/cart/1']) expect(await text(page, PAGE)).toContain('/old/');
+      expect(await text('/shop/main.js')).toBe('script');
+      expect([(await ask('/old/main.js')).status, (await ask('/shop/cart/main.js')).status]).toEqual([404, 404]);
+    });
+  }
+
+  it('is served by a dev server whose address has the path, or lacks it', async () => {
+    const dev = await upstream(({ url }, res) => res.end(url));
+    for (const app of [dev.url, `${dev.url}/shop/`]) {
+      const { text, url } = await serve({ app });
+      const fromPage = { headers: { referer: `${url}/shop/cart` } };
+      expect([await text('/shop/cart'), await text('/logo.png', fromPage)]).toEqual(['/shop/cart', '/logo.png']);
+    }
+    expect(await (await serve({ app: `${dev.url}/shop/` })).text('/cart')).toBe('/shop/cart');
+  });
+});
+
+describe('an app that does not load', () => {
+  it('is told where its index.html is', async () => {
+    const folder = tempFolder({ 'dist/my-app/index.html': 'home', 'empty/a.txt': '' });
+    const missOf = async (name) => (await serve({ app: join(folder, name) })).text('/', PAGE);
+    expect(await missOf('dist')).toMatch(/no index\.html in \S*dist\. There is one in \S*dist.my-app/);
+    expect(await missOf('empty')).toContain('Build the app first');
+  });
+
+  it('shows its failed files in the traffic', async () => {
+    const dev = await upstream(({ url }, res) => res.writeHead(url === '/good.js' ? 200 : 404).end());
+    for (const app of [tempFolder({ 'good.js': '' }), dev.url]) {
+      const { ask, impatient } = await serve({ app });
+      for (const path of ['/good.js', '/main.js', '/favicon.ico']) await ask(path);
+      expect(await messageOf(impatient.lastRequest('/api/a'))).toMatch(
+        /Files of the app that failed:\n {2}GET \/main\.js -> 404 [a-z ]+$/,
+      );
+    }
+  });
+});
+
 describe('the app as a dev server', () => {
+  it('is named as a way out of a miss, and is the backend where there is no target', async () => {
+    const dev = await upstream((_got, res) => res.end('from the dev server'));
+    const { text, backend } = await serve({ app: dev.url, recordings: tempFolder() });
+    expect(await text('/api/a')).toContain("mode: 'proxy'");
+    for (const mode of ['proxy', 'record', 'mock']) {
+      await backend.setMode(mode);
+      expect(await text('/api/a')).toBe('from the dev server');
+    }
+    expect(dev.seen).toHaveSize(2);
+  });
+
   it('gets what is outside the context', async () => {
     const { ask, text } = await serve({ app: (await upstream((got, res) => res.end(`dev ${got.url}`))).url });
     expect(await text('/main.js')).toBe('dev /main.js');
