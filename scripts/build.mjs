@@ -6,5 +6,5 @@ rmSync('dist', { recursive: true, force: true });
 // By path: typescript-4.9, which checks the declarations, also has a `tsc`.
 const { status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
-cpSync('src/server/pages', 'dist/server/pages', { recursive: true });
+cpSync('src/core/control/pages', 'dist/core/control/pages', { recursive: true });
 chmodSync('dist/cli/main.js', 0o755);

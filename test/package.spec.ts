@@ -72,7 +72,7 @@ for (const [source, make] of Object.entries(SOURCES)) {
     it('keeps the server out of the client entry', async () => {
       const { output } = await runNode(['-p', "require('flowmock'); Object.keys(require.cache).join('\\n')"], { cwd });
       expect(output).toContain('client');
-      expect(output).not.toMatch(/dist.(server|serve|protractor)|selenium/);
+      expect(output).not.toMatch(/dist.(core|server|runners)|selenium/);
     });
 
     it('has a command', async () => {

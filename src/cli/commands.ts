@@ -1,20 +1,20 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { checkOptions } from '../core/engine/check-options';
+import { JsonDocument } from '../core/http/json/json-document';
+import type * as HarImport from '../core/recordings/har-import';
+import type { ServerOptions } from '../protocol/options';
 import { InputError } from '../protocol/validate';
 import { CONTROL_PATH } from '../protocol/wire';
-import { isModule } from '../serve/is-module';
-import type * as Modules from '../serve/load-module';
-import { startServer } from '../serve/start-server';
-import { checkOptions } from '../server/check-options';
-import { JsonDocument } from '../server/json/json-document';
-import type { ServerOptions } from '../server/options';
-import type * as HarImport from '../server/recordings/har-import';
+import { isModule } from '../server/is-module';
+import type * as Modules from '../server/load-module';
+import { startServer } from '../server/start-server';
 import { HELP, parseFlags } from './flags';
 
 async function readConfig(file: string): Promise<ServerOptions> {
   if (!existsSync(file)) throw new InputError(`--config must be a file, but there is none at ${file}`);
   if (isModule(file)) {
-    const { loadModule }: typeof Modules = require('../serve/load-module');
+    const { loadModule }: typeof Modules = require('../server/load-module');
     return checkOptions(await loadModule(resolve(file)), dirname(file));
   }
   const document = JsonDocument.read(file);
@@ -32,7 +32,7 @@ async function serve(options: ServerOptions): Promise<void> {
 }
 
 async function importFile(file: string, options: ServerOptions, from?: string): Promise<void> {
-  const { importHar }: typeof HarImport = require('../server/recordings/har-import');
+  const { importHar }: typeof HarImport = require('../core/recordings/har-import');
   const { imported, skipped, hosts } = await importHar(file, options, from);
   console.log(`Imported ${imported} request(s) from ${file}`);
   for (const [reason, count] of skipped) console.log(`Skipped ${count} ${reason}`);

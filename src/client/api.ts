@@ -21,7 +21,7 @@ export interface SpecOptions {
   strict?: boolean | VerifyOptions;
 }
 
-/** Usable at once in a control-flow spec, and a promise of itself for specs that `await`. */
+/** Usable at once in a connection-flow spec, and a promise of itself for specs that `await`. */
 export type Ready<Handle> = Handle & Promise<Handle>;
 
 /**

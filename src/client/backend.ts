@@ -5,7 +5,7 @@ import type { WireScope } from '../protocol/wire';
 import type { Backend, Ready, Since } from './api';
 import { bindUrlOf, browserUrlOf, describeScope, proxyCapabilities, sharedUrlOf, testUrlOf } from './browser-access';
 import { Captures, mark } from './captures';
-import { type Address, Control, checkTimeout } from './control';
+import { type Address, Connection, checkTimeout } from './connection';
 import { createHttpBackend } from './http-backend/http-backend';
 import { waitForIdle } from './idle';
 import { createLive } from './live';
@@ -18,134 +18,141 @@ import { functionFailures, throwIfAny, verify } from './verify';
 
 const DEFAULT_QUIET_TIME = 500;
 
-const controls = new WeakMap<object, Control>();
+const connections = new WeakMap<object, Connection>();
 
 /** For the integrations with test runners, which need more of a backend than specs do. */
-export function controlOf(backend: Backend): Control {
-  const control = controls.get(backend);
-  if (!control) throw new Error('Expected a backend from connect() or createScope()');
-  return control;
+export function connectionOf(backend: Backend): Connection {
+  const connection = connections.get(backend);
+  if (!connection) throw new Error('Expected a backend from connect() or createScope()');
+  return connection;
 }
 
 /** Makes a scope that ends with `owner`'s channel, and gives its address. */
-export async function openScope(owner: Control): Promise<Address> {
+export async function openScope(owner: Connection): Promise<Address> {
   const scope = await owner.send<WireScope>('POST', 'scopes', { channel: await owner.functions.channelId() });
   return { ...owner.address, scope, browserUrl: owner.address.browserUrl ?? scope.browserUrl };
 }
 
-function createScope(parent: Control): Ready<Backend> {
+function createScope(parent: Connection): Ready<Backend> {
   const opened = (): Promise<void> => parent.scheduler.enqueue(async () => {});
   const created: Promise<Backend> = parent.scheduler.run('createScope', async () => {
-    control.known = await openScope(parent);
+    connection.known = await openScope(parent);
     return backend;
   });
   // Without a browser to keep in step with, scopes need not wait for each other.
   const scheduler = parent.scheduler.driver ? parent.scheduler : new Scheduler(opened());
-  const control = new Control(scheduler, 'The scope does not exist yet. Await createScope(), or use its then()');
-  control.timeout = parent.timeout;
-  const backend = createBackend(control);
-  controls.set(created, control);
+  const connection = new Connection(scheduler, 'The scope does not exist yet. Await createScope(), or use its then()');
+  connection.timeout = parent.timeout;
+  const backend = createBackend(connection);
+  connections.set(created, connection);
   // By descriptors, because `url` can be read only once the scope exists.
   return Object.defineProperties(created, Object.getOwnPropertyDescriptors(backend)) as Ready<Backend>;
 }
 
-function expectNoRequest(control: Control, match: Match, options: Since & { within?: number } = {}): Promise<void> {
-  const source = new Captures(control, match, options, { known: ['within'] }).count();
-  return control.scheduler.run('expectNoRequest', async (letPass) => {
+function expectNoRequest(
+  connection: Connection,
+  match: Match,
+  options: Since & { within?: number } = {},
+): Promise<void> {
+  const source = new Captures(connection, match, options, { known: ['within'] }).count();
+  return connection.scheduler.run('expectNoRequest', async (letPass) => {
     const within = checkTimeout(options.within ?? DEFAULT_QUIET_TIME, 'within');
     const { reading, accepted } = await readUntil(source, (one) => 'value' in one && one.value > 0, within, letPass);
     if (accepted) throw new Error(await failureText('Expected no such request, but one arrived', source, reading));
   });
 }
 
-async function getMode(control: Control, upstream?: string): Promise<Mode> {
+async function getMode(connection: Connection, upstream?: string): Promise<Mode> {
   const route = upstream === undefined ? 'mode' : `mode?upstream=${encodeURIComponent(upstream)}`;
-  const { mode, upstreams } = await control.send<{ mode?: Mode; upstreams: object }>('GET', route);
+  const { mode, upstreams } = await connection.send<{ mode?: Mode; upstreams: object }>('GET', route);
   if (!mode) throw new Error(`The upstreams are in different modes, so name one: ${JSON.stringify(upstreams)}`);
   return mode;
 }
 
-async function saveHar(control: Control, file: string): Promise<void> {
-  const har = await control.send('GET', 'har');
+async function saveHar(connection: Connection, file: string): Promise<void> {
+  const har = await connection.send('GET', 'har');
   await mkdir(dirname(file), { recursive: true });
   await writeFile(file, `${JSON.stringify(har, null, 2)}\n`);
 }
 
 /** Ends a scope and the channel. Closing twice is no mistake. */
-export async function closeControl(control: Control): Promise<void> {
+export async function closeConnection(connection: Connection): Promise<void> {
   try {
-    const scope = typeof control.known === 'string' ? undefined : control.known.scope;
-    if (scope && !control.closed) await control.send('DELETE', `scopes/${scope.id}`);
+    const scope = typeof connection.known === 'string' ? undefined : connection.known.scope;
+    if (scope && !connection.closed) await connection.send('DELETE', `scopes/${scope.id}`);
   } finally {
-    control.closed = true;
-    await control.functions.close();
+    connection.closed = true;
+    await connection.functions.close();
   }
 }
 
-export function createBackend(control: Control): Backend {
-  const { scheduler } = control;
-  const { httpBackend, resetOrder } = createHttpBackend(control);
+export function createBackend(connection: Connection): Backend {
+  const { scheduler } = connection;
+  const { httpBackend, resetOrder } = createHttpBackend(connection);
   const backend: Backend = {
     get url() {
-      return testUrlOf(control.address);
+      return testUrlOf(connection.address);
     },
     get browserUrl() {
-      return browserUrlOf(control.address);
+      return browserUrlOf(connection.address);
     },
     httpBackend,
-    mock: (match, reply) => mock(control, match, reply),
-    delay: (match, length) => delay(control, match, length),
-    hold: (match) => hold(control, match),
-    eventStream: (match) => eventStream(control, match),
+    mock: (match, reply) => mock(connection, match, reply),
+    delay: (match, length) => delay(connection, match, length),
+    hold: (match) => hold(connection, match),
+    eventStream: (match) => eventStream(connection, match),
     setMode: (mode, upstream) =>
       command(
-        control,
+        connection,
         'POST',
         () => 'mode',
         () => ({ mode, upstream }),
       ),
-    getMode: (upstream) => scheduler.run('getMode', () => getMode(control, upstream)),
+    getMode: (upstream) => scheduler.run('getMode', () => getMode(connection, upstream)),
     lastRequest: (match, since) =>
-      createLive(scheduler, 'lastRequest', new Captures(control, match, since).one('last')),
-    requests: (match, since) => createLive(scheduler, 'requests', new Captures(control, match, since).all()),
-    requestCount: (match, since) => createLive(scheduler, 'requestCount', new Captures(control, match, since).count()),
+      createLive(scheduler, 'lastRequest', new Captures(connection, match, since).one('last')),
+    requests: (match, since) => createLive(scheduler, 'requests', new Captures(connection, match, since).all()),
+    requestCount: (match, since) =>
+      createLive(scheduler, 'requestCount', new Captures(connection, match, since).count()),
     waitForRequest(match, options) {
-      const source = new Captures(control, match, options, { known: ['timeout'] }).one('take');
+      const source = new Captures(connection, match, options, { known: ['timeout'] }).one('take');
       return scheduler.run('waitForRequest', async (letPass) =>
-        readValue(source, checkTimeout(options?.timeout ?? control.timeout), letPass),
+        readValue(source, checkTimeout(options?.timeout ?? connection.timeout), letPass),
       );
     },
-    expectNoRequest: (match, options) => expectNoRequest(control, match, options),
-    waitForIdle: (options) => scheduler.run('waitForIdle', () => waitForIdle(control, options)),
-    mark: () => mark(control),
-    clearRequests: () => command(control, 'DELETE', () => 'requests'),
+    expectNoRequest: (match, options) => expectNoRequest(connection, match, options),
+    waitForIdle: (options) => scheduler.run('waitForIdle', () => waitForIdle(connection, options)),
+    mark: () => mark(connection),
+    clearRequests: () => command(connection, 'DELETE', () => 'requests'),
     reset: () =>
       scheduler.run('reset', async () => {
-        await control.send('POST', 'reset');
+        await connection.send('POST', 'reset');
         resetOrder();
-        control.functions.reset();
-        throwIfAny(functionFailures(control));
+        connection.functions.reset();
+        throwIfAny(functionFailures(connection));
       }),
-    verify: (options) => scheduler.run('verify', () => verify(control, options)),
-    saveHar: (file) => scheduler.run('saveHar', () => saveHar(control, file)),
+    verify: (options) => scheduler.run('verify', () => verify(connection, options)),
+    saveHar: (file) => scheduler.run('saveHar', () => saveHar(connection, file)),
     createMonitoring: (options) =>
-      monitoringFor(options, backend, (url) => createRestService(url, scheduler, () => control.timeout)),
-    createScope: () => createScope(control),
-    proxyCapabilities: (options) => scheduler.run('proxyCapabilities', () => proxyCapabilities(control, options)),
+      monitoringFor(options, backend, (url) => createRestService(url, scheduler, () => connection.timeout)),
+    createScope: () => createScope(connection),
+    proxyCapabilities: (options) => scheduler.run('proxyCapabilities', () => proxyCapabilities(connection, options)),
     bind: (driver) =>
       scheduler
-        .run('bind', () => describeScope(control))
+        .run('bind', () => describeScope(connection))
         // Protractor's own `get` would look for Angular on the page.
         .then((scope) =>
-          ((driver as { driver?: typeof driver }).driver ?? driver).get(bindUrlOf(sharedUrlOf(control.address), scope)),
+          ((driver as { driver?: typeof driver }).driver ?? driver).get(
+            bindUrlOf(sharedUrlOf(connection.address), scope),
+          ),
         )
         .then(() => {}),
     close: () =>
       scheduler.run('close', async () => {
-        await closeControl(control);
-        throwIfAny(functionFailures(control));
+        await closeConnection(connection);
+        throwIfAny(functionFailures(connection));
       }),
   };
-  controls.set(backend, control);
+  connections.set(backend, connection);
   return backend;
 }

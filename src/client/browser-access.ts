@@ -3,7 +3,7 @@
 import { hostFits, portOf } from '../protocol/hosts';
 import { CONTROL_PATH, type WireScope } from '../protocol/wire';
 import type { ProxyOptions } from './api';
-import type { Address, Control } from './control';
+import type { Address, Connection } from './connection';
 
 const withoutSlash = (url: URL): string => url.href.replace(/\/$/, '');
 
@@ -26,9 +26,9 @@ export function browserUrlOf(address: Address): string {
 }
 
 /** Asks the server about the scope, and learns the server's `browserUrl` on the way. */
-export async function describeScope(control: Control): Promise<WireScope> {
-  const scope = await control.send<WireScope>('GET', 'scope');
-  control.address.browserUrl ??= scope.browserUrl;
+export async function describeScope(connection: Connection): Promise<WireScope> {
+  const scope = await connection.send<WireScope>('GET', 'scope');
+  connection.address.browserUrl ??= scope.browserUrl;
   return scope;
 }
 
@@ -37,17 +37,17 @@ export function bindUrlOf(base: string, { id }: WireScope): string {
 }
 
 export async function proxyCapabilities(
-  control: Control,
+  connection: Connection,
   options: ProxyOptions = {},
 ): Promise<Record<string, unknown>> {
   const { interceptHosts, passHosts, baseUrl, browserName = 'chrome' } = options;
-  if (interceptHosts || passHosts) await control.send('POST', 'hosts', { interceptHosts, passHosts });
-  await describeScope(control);
+  if (interceptHosts || passHosts) await connection.send('POST', 'hosts', { interceptHosts, passHosts });
+  await describeScope(connection);
   const withPort = (url: URL): string => `${url.hostname}:${portOf(url)}`;
-  const own = new URL(browserUrlOf(control.address));
+  const own = new URL(browserUrlOf(connection.address));
   const app = baseUrl?.startsWith('http') ? [new URL(baseUrl)] : [];
   const unlisted = app.filter((url) => !interceptHosts?.some((host) => hostFits(host, url)));
-  const direct = [own, new URL(sharedUrlOf(control.address)), ...unlisted].map(withPort);
+  const direct = [own, new URL(sharedUrlOf(connection.address)), ...unlisted].map(withPort);
   const isFirefox = browserName === 'firefox';
   // Browsers leave localhost out of a proxy unless told otherwise, each in its own way.
   // For Chrome, selenium-webdriver 4 passes on only the first entry, so the whole list goes in that one.

@@ -3,7 +3,7 @@ import type { CapturedRequest, Match } from '../protocol/types';
 import { isObject } from '../protocol/validate';
 import type { WireFilter, WireQuery, WireQueryResult } from '../protocol/wire';
 import type { Marker, Ready, Since } from './api';
-import type { Control } from './control';
+import type { Connection } from './connection';
 import { decodeRequest, encodeMatch } from './encode';
 import { prepared, runOutside } from './scheduler';
 import type { Reading, Source, Wait } from './source';
@@ -25,11 +25,11 @@ interface Extras {
 
 const markers = new WeakMap<object, { since?: number }>();
 
-export function mark(control: Control): Ready<Marker> {
+export function mark(connection: Connection): Ready<Marker> {
   const position: { since?: number } = {};
   const marker: Marker = { kind: 'marker' };
-  const queued = control.scheduler.run('mark', async () => {
-    Object.assign(position, await control.send('GET', 'mark'));
+  const queued = connection.scheduler.run('mark', async () => {
+    Object.assign(position, await connection.send('GET', 'mark'));
     return marker;
   });
   markers.set(marker, position).set(queued, position);
@@ -48,7 +48,7 @@ export class Captures {
   private readonly test?: (request: CapturedRequest) => unknown;
 
   constructor(
-    private readonly control: Control,
+    private readonly connection: Connection,
     match: Match | undefined,
     options: Since = {},
     { more = () => ({}), known = [] }: Extras = {},
@@ -93,10 +93,10 @@ export class Captures {
   }
 
   private source<Value>(select: Select, pick: (found: Found) => { value: Value } | { lack: Error }): Source<Value> {
-    const { control } = this;
+    const { connection } = this;
     return {
-      timeout: () => control.timeout,
-      explain: async () => (await control.send<{ text: string }>('POST', 'explain', this.filter())).text,
+      timeout: () => connection.timeout,
+      explain: async () => (await connection.send<{ text: string }>('POST', 'explain', this.filter())).text,
       read: async (wait): Promise<Reading<Value>> => {
         const found = await (this.test ? this.findByFunction(select, wait) : this.query({ select, wait }));
         const secrets = found.requests.flatMap(({ headers, query, form, json }) =>
@@ -109,7 +109,7 @@ export class Captures {
 
   private async query(query: WireQuery): Promise<Found> {
     const body = { ...this.filter(), ...query };
-    const result = await this.control.send<WireQueryResult>('POST', 'query', body, query.wait?.timeout);
+    const result = await this.connection.send<WireQueryResult>('POST', 'query', body, query.wait?.timeout);
     return { ...result, requests: result.requests.map(decodeRequest) };
   }
 

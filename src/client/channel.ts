@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { buildConnector, Client } from 'undici';
 import type { ChannelMessage } from '../protocol/wire';
-import type { Control } from './control';
+import type { Connection } from './connection';
 import { networkError, SERVER } from './http';
 
 export type Question = Exclude<ChannelMessage, { channel: string }>;
@@ -14,11 +14,11 @@ export interface Channel {
 
 /** Opens the line on which the server asks this process to run functions, and by which it knows that it lives. */
 export async function openChannel(
-  control: Control,
+  connection: Connection,
   onQuestion: (question: Question, channel: string) => void,
   onClose: () => void,
 ): Promise<Channel> {
-  const call = control.callFor('GET', 'channel');
+  const call = connection.callFor('GET', 'channel');
   const connector = buildConnector({});
   let socket: Socket | undefined;
   const client = new Client(call.origin, {
@@ -30,7 +30,7 @@ export async function openChannel(
   const { statusCode, body } = await client
     .request({ method, path, headers, headersTimeout: patience, bodyTimeout: 0 })
     .catch((error) => Promise.reject(networkError(error, call, SERVER)));
-  if (statusCode !== 200) control.read(statusCode, await body.text());
+  if (statusCode !== 200) connection.read(statusCode, await body.text());
   return new Promise((resolve, reject) => {
     let id = '';
     const end = (): void => {

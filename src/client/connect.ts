@@ -1,7 +1,7 @@
 // The helpers that `flowmock` itself exports.
 import type { Backend, ConnectOptions, Monitoring, MonitoringOptions, RestOptions, RestService } from './api';
 import { createBackend } from './backend';
-import { Control, checkTimeout, DEFAULT_TIMEOUT } from './control';
+import { Connection, checkTimeout, DEFAULT_TIMEOUT } from './connection';
 import { parseBaseUrl } from './http';
 import { monitoringFor } from './monitoring';
 import { createRestService } from './rest-service';
@@ -16,13 +16,13 @@ export function connect(
   { driver, token, timeout = DEFAULT_TIMEOUT, browserUrl }: ConnectOptions = {},
 ): Backend {
   if (browserUrl !== undefined) parseBaseUrl(browserUrl, 'browserUrl');
-  const control = new Control(Scheduler.for(driver), {
+  const connection = new Connection(Scheduler.for(driver), {
     url: parseBaseUrl(url, "The server's address"),
     token,
     browserUrl,
   });
-  control.timeout = checkTimeout(timeout);
-  return createBackend(control);
+  connection.timeout = checkTimeout(timeout);
+  return createBackend(connection);
 }
 
 /**

@@ -4,7 +4,7 @@ import { messageOf, validate } from '../protocol/validate';
 import type { Difference, WireCallResult } from '../protocol/wire';
 import type { CallSite } from './call-site';
 import { type Channel, openChannel, type Question } from './channel';
-import type { Control } from './control';
+import type { Connection } from './connection';
 import { decodeRequest, encodeReply } from './encode';
 import { runOutside } from './scheduler';
 import { Supervisor } from './supervisor';
@@ -26,7 +26,7 @@ export class Functions {
   /** What to undo in this process when the server goes back to each checkpoint. The first is for `reset`. */
   private readonly layers: Array<{ name?: string; undo: Array<() => void> }> = [{ undo: [] }];
 
-  constructor(private readonly control: Control) {}
+  constructor(private readonly connection: Connection) {}
 
   add(entry: UserFunction): number {
     const id = ++this.lastId;
@@ -40,7 +40,7 @@ export class Functions {
       if (this.channel === opening) this.channel = undefined;
     };
     const opening: Promise<Channel> =
-      this.channel ?? openChannel(this.control, (question, channel) => void this.answer(question, channel), forget);
+      this.channel ?? openChannel(this.connection, (question, channel) => void this.answer(question, channel), forget);
     this.channel = opening;
     opening.catch(forget);
     return (await opening).id;
@@ -96,7 +96,7 @@ export class Functions {
     if (!entry) return { error: 'its spec has ended' };
     const reply = await entry.run(request);
     try {
-      return { response: validate(replySchema, encodeReply(reply, this.control.folder), 'it') };
+      return { response: validate(replySchema, encodeReply(reply, this.connection.folder), 'it') };
     } catch (error) {
       throw entry.site.blame(`The reply function returned a bad reply: ${messageOf(error)}`);
     }
@@ -105,7 +105,7 @@ export class Functions {
   private async answer(question: Question, channel: string): Promise<void> {
     const layer = this.layers.at(-1);
     const result = await runOutside(() => this.evaluate(question)).catch((error): WireCallResult => {
-      const supervisor = this.control.scheduler.supervisor ?? Supervisor.current;
+      const supervisor = this.connection.scheduler.supervisor ?? Supervisor.current;
       // Its spec is over, and the one that runs now is not to blame.
       if (layer && !this.layers.includes(layer))
         console.error('flowmock: a function failed after its spec had ended:', error);
@@ -114,6 +114,6 @@ export class Functions {
       return { error: messageOf(error) };
     });
     // If this cannot be sent, the server is gone, and so is the request that waited.
-    await this.control.send('POST', `calls/${channel}.${question.call}`, result).catch(() => {});
+    await this.connection.send('POST', `calls/${channel}.${question.call}`, result).catch(() => {});
   }
 }

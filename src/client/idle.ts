@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { isObject } from '../protocol/validate';
 import type { WireActivity } from '../protocol/wire';
 import type { IdleOptions } from './api';
-import { type Control, checkTimeout } from './control';
+import { type Connection, checkTimeout } from './connection';
 import { decodeRequest, splitMatches } from './encode';
 import { runOutside } from './scheduler';
 
@@ -16,12 +16,12 @@ export function listOf(summaries: string[]): string {
 }
 
 /** The quiet time counts from the call at the earliest, since the request of a click may still be on its way. */
-export async function waitForIdle(control: Control, options: IdleOptions = {}): Promise<void> {
+export async function waitForIdle(connection: Connection, options: IdleOptions = {}): Promise<void> {
   if (!isObject(options) || Object.keys(options).some((name) => !['quiet', 'timeout', 'ignore'].includes(name))) {
     throw new Error('The options must be an object with only quiet, timeout and ignore');
   }
   const quiet = checkTimeout(options.quiet ?? DEFAULT_QUIET, 'quiet');
-  const timeout = checkTimeout(options.timeout ?? control.timeout);
+  const timeout = checkTimeout(options.timeout ?? connection.timeout);
   const { data: ignore, tests } = splitMatches((options as IdleOptions).ignore ?? []);
   const counts = async ({ request }: WireActivity['requests'][number]): Promise<boolean> =>
     !request || !(await Promise.all(tests.map((test) => test(decodeRequest(request))))).some(Boolean);
@@ -30,7 +30,11 @@ export async function waitForIdle(control: Control, options: IdleOptions = {}): 
   let after: number | undefined;
   for (;;) {
     const asked = performance.now();
-    const activity = await control.send<WireActivity>('POST', 'activity', { after, ignore, whole: tests.length > 0 });
+    const activity = await connection.send<WireActivity>('POST', 'activity', {
+      after,
+      ignore,
+      whole: tests.length > 0,
+    });
     const verdicts = await runOutside(() => Promise.all(activity.requests.map(counts)));
     const busy = activity.requests.filter((_request, index) => verdicts[index]);
     after = activity.version;

@@ -1,7 +1,7 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
 import type { Live } from './api';
 import { CallSite } from './call-site';
-import { checkTimeout } from './control';
+import { checkTimeout } from './connection';
 import { runOutside, type Scheduler } from './scheduler';
 import { failureText, mapSource, type Reading, readUntil, readValue, type Source } from './source';
 

@@ -5,7 +5,7 @@ import type { WireReply, WireRule } from '../protocol/wire';
 import type { EventStream, Gate, Handle, Ready } from './api';
 import { CallSite } from './call-site';
 import { Captures } from './captures';
-import type { Control } from './control';
+import type { Connection } from './connection';
 import { encodeMatch, encodeReply } from './encode';
 import type { UserFunction } from './functions';
 import { createLive } from './live';
@@ -39,7 +39,7 @@ function definitionOf(match: Match | Definition): Definition | undefined {
     : undefined;
 }
 
-function declare<Members extends object>(control: Control, declaration: Declaration<Members>): Ready<Members> {
+function declare<Members extends object>(connection: Connection, declaration: Declaration<Members>): Ready<Members> {
   const { route, match, fields = () => () => ({}) } = declaration;
   const site = new CallSite();
   const definition = definitionOf(match);
@@ -51,82 +51,90 @@ function declare<Members extends object>(control: Control, declaration: Declarat
     let needsOwner = declaration.needsOwner || definition !== undefined;
     const more = finishFields()((run) => {
       needsOwner = true;
-      return control.functions.add({ run, site });
+      return connection.functions.add({ run, site });
     });
     const rule: WireRule = {
       request: request(),
       source: site.place,
-      matchCall: definition && { id: control.functions.add({ ...definition, site }), label: definition.label },
-      channel: needsOwner ? await control.functions.channelId() : undefined,
+      matchCall: definition && { id: connection.functions.add({ ...definition, site }), label: definition.label },
+      channel: needsOwner ? await connection.functions.channelId() : undefined,
     };
-    ({ id } = await control.send<{ id: number }>('POST', route, { ...rule, ...more }));
+    ({ id } = await connection.send<{ id: number }>('POST', route, { ...rule, ...more }));
     return members;
   };
-  return Object.assign(control.scheduler.run(route, task, site), members);
+  return Object.assign(connection.scheduler.run(route, task, site), members);
 }
 
 /** Queues one control call whose route or body is known only by then. */
-export function command(control: Control, method: string, route: () => string, body?: () => unknown): Promise<void> {
-  return control.scheduler.run(method, async () => {
-    await control.send(method, route(), body?.());
+export function command(
+  connection: Connection,
+  method: string,
+  route: () => string,
+  body?: () => unknown,
+): Promise<void> {
+  return connection.scheduler.run(method, async () => {
+    await connection.send(method, route(), body?.());
   });
 }
 
-export function mock(control: Control, match: Match | Definition, reply: Reply): Ready<Handle> {
-  return declare(control, {
+export function mock(connection: Connection, match: Match | Definition, reply: Reply): Ready<Handle> {
+  return declare(connection, {
     route: 'mocks',
     match,
     fields() {
-      const entries = [reply].flat().map((one) => (typeof one === 'function' ? one : encodeReply(one, control.folder)));
+      const entries = [reply]
+        .flat()
+        .map((one) => (typeof one === 'function' ? one : encodeReply(one, connection.folder)));
       return (register) => {
         const replies = entries.map((one): WireReply => (typeof one === 'function' ? { call: register(one) } : one));
         return { response: Array.isArray(reply) ? replies : replies[0] };
       };
     },
-    members: (id) => ({ remove: () => command(control, 'DELETE', () => `mocks/${id()}`) }),
+    members: (id) => ({ remove: () => command(connection, 'DELETE', () => `mocks/${id()}`) }),
   });
 }
 
-export function delay(control: Control, match: Match, length: Delay): Ready<Handle> {
-  return declare(control, {
+export function delay(connection: Connection, match: Match, length: Delay): Ready<Handle> {
+  return declare(connection, {
     route: 'delays',
     match,
     fields: () => () => ({ delay: length }),
-    members: (id) => ({ remove: () => command(control, 'DELETE', () => `delays/${id()}`) }),
+    members: (id) => ({ remove: () => command(connection, 'DELETE', () => `delays/${id()}`) }),
   });
 }
 
-export function hold(control: Control, match: Match): Ready<Gate> {
+export function hold(connection: Connection, match: Match): Ready<Gate> {
   const members = (id: () => number): Gate => {
     const releaseOne = (which?: Match | CapturedRequest): Promise<void> => {
       const known = isObject(which) && 'id' in which ? (which.id as number) : undefined;
       const waiting = new Captures(
-        control,
+        connection,
         known ? undefined : (which as Match),
         {},
         { more: () => ({ hold: id(), id: known }) },
       );
       // It keeps its turn while it waits, so that two releases in a row let two requests go.
-      return control.scheduler.run('release', async () => {
-        const oldest = await readValue(waiting.oldestHeld(), control.timeout, () => {});
-        await control.send('POST', `holds/${id()}/release`, { request: oldest.id });
+      return connection.scheduler.run('release', async () => {
+        const oldest = await readValue(waiting.oldestHeld(), connection.timeout, () => {});
+        await connection.send('POST', `holds/${id()}/release`, { request: oldest.id });
       });
     };
     return {
-      release: (which) => (which === undefined ? command(control, 'DELETE', () => `holds/${id()}`) : releaseOne(which)),
+      release: (which) =>
+        which === undefined ? command(connection, 'DELETE', () => `holds/${id()}`) : releaseOne(which),
       releaseNext: () => releaseOne(),
       requests: () =>
         createLive(
-          control.scheduler,
+          connection.scheduler,
           'held',
-          new Captures(control, undefined, {}, { more: () => ({ hold: id() }) }).all(),
+          new Captures(connection, undefined, {}, { more: () => ({ hold: id() }) }).all(),
         ),
     };
   };
-  return declare(control, { route: 'holds', match, needsOwner: true, members });
+  return declare(connection, { route: 'holds', match, needsOwner: true, members });
 }
 
-export function eventStream(control: Control, match: Match): Ready<EventStream> {
+export function eventStream(connection: Connection, match: Match): Ready<EventStream> {
   const members = (id: () => number): EventStream => ({
     push(data, options) {
       const event = prepared(() => ({
@@ -134,10 +142,10 @@ export function eventStream(control: Control, match: Match): Ready<EventStream> 
         id: options?.id?.toString(),
         data: typeof data === 'string' ? data : JSON.stringify(data),
       }));
-      return command(control, 'POST', () => `streams/${id()}/events`, event);
+      return command(connection, 'POST', () => `streams/${id()}/events`, event);
     },
-    close: () => command(control, 'POST', () => `streams/${id()}/close`),
-    remove: () => command(control, 'DELETE', () => `mocks/${id()}`),
+    close: () => command(connection, 'POST', () => `streams/${id()}/close`),
+    remove: () => command(connection, 'DELETE', () => `mocks/${id()}`),
   });
-  return declare(control, { route: 'streams', match, needsOwner: true, members });
+  return declare(connection, { route: 'streams', match, needsOwner: true, members });
 }

@@ -1,7 +1,7 @@
 import { redactUrl } from '../protocol/secrets';
 import type { WireVerdict } from '../protocol/wire';
 import type { VerifyOptions } from './api';
-import type { Control } from './control';
+import type { Connection } from './connection';
 import { decodeRequest, splitMatches } from './encode';
 
 const indented = (text: string): string => text.replace(/^/gm, '  ');
@@ -11,7 +11,7 @@ function section(title: string, items: string[]): string[] {
 }
 
 /** Without a test runner to take them, errors from functions come out of the next check or clean-up. */
-export function functionFailures({ functions }: Control): string[] {
+export function functionFailures({ functions }: Connection): string[] {
   const stacks = functions.takeFailures().map((error) => (error instanceof Error && error.stack) || String(error));
   return section('Functions that threw:', stacks);
 }
@@ -20,9 +20,9 @@ export function throwIfAny(lines: string[]): void {
   if (lines.length > 0) throw new Error(lines.join('\n'));
 }
 
-export async function verify(control: Control, { ignore = [] }: VerifyOptions = {}): Promise<void> {
+export async function verify(connection: Connection, { ignore = [] }: VerifyOptions = {}): Promise<void> {
   const { data, tests } = splitMatches(ignore);
-  const { misses, unused, problems } = await control.send<WireVerdict>('POST', 'verify', { ignore: data });
+  const { misses, unused, problems } = await connection.send<WireVerdict>('POST', 'verify', { ignore: data });
   const reasons = misses
     .filter((miss) => !tests.some((test) => test(decodeRequest(miss))))
     .map(({ method, origin, url, answeredBy, explanation = '' }) =>
@@ -32,6 +32,6 @@ export async function verify(control: Control, { ignore = [] }: VerifyOptions = 
     ...section('Requests that nothing answered:', reasons),
     ...section('Mocks that were never used:', unused),
     ...section('Recordings that were lost:', problems),
-    ...functionFailures(control),
+    ...functionFailures(connection),
   ]);
 }

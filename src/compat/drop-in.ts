@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { checkOptions } from '../server/check-options';
-import { Engine } from '../server/engine';
-import type { Exchange } from '../server/exchange';
-import { ARRIVAL, runStages } from '../server/pipeline';
-import { handToHost } from '../server/stages/app';
-import { answerMiss } from '../server/stages/miss';
-import type { Stage } from '../server/stages/stage';
+import { checkOptions } from '../core/engine/check-options';
+import { Engine } from '../core/engine/engine';
+import type { Exchange } from '../core/exchange/exchange';
+import { ARRIVAL, runStages } from '../core/pipeline/pipeline';
+import { handToHost } from '../core/stages/app';
+import { answerMiss } from '../core/stages/miss';
+import type { Stage } from '../core/stages/stage';
 import { isPrismRoute } from './prism/api';
 
 let engine: Engine | undefined;

@@ -1,10 +1,10 @@
-import type { Engine } from '../server/engine';
-import type { Exchange } from '../server/exchange';
-import { wait } from '../server/stages/delay';
-import { hold } from '../server/stages/hold';
-import { answerByMode } from '../server/stages/mode';
-import { answerPreflight } from '../server/stages/preflight';
-import type { Stage } from '../server/stages/stage';
+import type { Engine } from '../core/engine/engine';
+import type { Exchange } from '../core/exchange/exchange';
+import { wait } from '../core/stages/delay';
+import { hold } from '../core/stages/hold';
+import { answerByMode } from '../core/stages/mode';
+import { answerPreflight } from '../core/stages/preflight';
+import type { Stage } from '../core/stages/stage';
 import { applyRule, DEFAULT_RULE } from './delay/rule';
 import { answerMockRoutes } from './mock-routes';
 import { answerPrismApi } from './prism/api';

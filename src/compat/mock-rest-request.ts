@@ -1,6 +1,6 @@
 import '../protocol/node-version';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { answerFromMocks } from '../server/stages/mocks';
+import { answerFromMocks } from '../core/stages/mocks';
 import { runDropIn } from './drop-in';
 import { answerMockRoutes } from './mock-routes';
 

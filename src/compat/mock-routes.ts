@@ -1,16 +1,16 @@
 import { hash } from 'node:crypto';
+import { guardControl } from '../core/control/guard';
+import { readControlBody } from '../core/control/route';
+import { controlReplySource } from '../core/engine/reply-source';
+import type { Exchange } from '../core/exchange/exchange';
+import { createAnswer, NO_BYTES } from '../core/http/answer';
+import { escapeRegExp } from '../core/match/url-pattern';
+import { sendControl } from '../core/stages/control';
+import type { Stage } from '../core/stages/stage';
+import { prepareReplies } from '../core/state/prepare-reply';
+import { createRule } from '../core/state/rules';
 import { mockSchema } from '../protocol/schemas';
 import { InputError, validate } from '../protocol/validate';
-import { createAnswer, NO_BYTES } from '../server/answer';
-import { guardControl } from '../server/control/guard';
-import { controlReplySource } from '../server/control/reply-source';
-import { readControlBody } from '../server/control/route';
-import type { Exchange } from '../server/exchange';
-import { escapeRegExp } from '../server/match/url-pattern';
-import { sendControl } from '../server/stages/control';
-import type { Stage } from '../server/stages/stage';
-import { prepareReplies } from '../server/state/prepare-reply';
-import { createRule } from '../server/state/rules';
 
 const HEADER_PREFIX = 'mock-header-';
 

@@ -1,7 +1,7 @@
 import { redactUrl } from '../../protocol/secrets';
 import type { CapturedRequest, ReplyFields } from '../../protocol/types';
 import type { Difference } from '../../protocol/wire';
-import type { Control } from '../control';
+import type { Connection } from '../connection';
 import { mock } from '../rules';
 import type { DataRule, DefinitionHandle, HeadersRule, HttpBackend, Keys, Responder, UrlRule } from './api';
 import { appHeaders, jsonpCallback } from './app-request';
@@ -46,8 +46,8 @@ function responderOf(args: unknown[]): Responder {
 }
 
 /** Each definition is a mock with a match function and a reply function. */
-export function createHttpBackend(control: Control): { httpBackend: HttpBackend; resetOrder(): void } {
-  const { scheduler, functions } = control;
+export function createHttpBackend(connection: Connection): { httpBackend: HttpBackend; resetOrder(): void } {
+  const { scheduler, functions } = connection;
   /** `asked` follows the spec's lines, and `active` follows when each line has had its turn. */
   const latestFirst = { asked: false, active: false };
 
@@ -70,7 +70,7 @@ export function createHttpBackend(control: Control): { httpBackend: HttpBackend;
         return !difference;
       },
     };
-    let latest: Promise<unknown> = mock(control, definition, (request) => answerWith(answer, conditions, request));
+    let latest: Promise<unknown> = mock(connection, definition, (request) => answerWith(answer, conditions, request));
     const redefine = (next: Answer): DefinitionHandle => {
       // The first answer is set at once, or a request could slip in between `when` and `respond`.
       if (!answer) answer = next;

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isDeepStrictEqual } from 'node:util';
+import { isRegExpSource } from '../../core/engine/check-options';
+import { wait } from '../../core/stages/delay';
 import { CONTROL_PATH } from '../../protocol/wire';
-import { isRegExpSource } from '../../server/check-options';
-import { wait } from '../../server/stages/delay';
 import { runDropIn } from '../drop-in';
 import { applyRule, DEFAULT_RULE } from './rule';
 import type { DelayRule, Logger } from './types';

@@ -1,9 +1,9 @@
 // Stands in for the connect-prism package.
 import '../../protocol/node-version';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { answerFromMocks } from '../../server/stages/mocks';
-import { answerByMode } from '../../server/stages/mode';
-import type { Stage } from '../../server/stages/stage';
+import { answerFromMocks } from '../../core/stages/mocks';
+import { answerByMode } from '../../core/stages/mode';
+import type { Stage } from '../../core/stages/stage';
 import { runDropIn, sharedEngine } from '../drop-in';
 import { answerPrismApi, isPrismRoute, sendPlain } from './api';
 import { createPrism, managerOf } from './manager';

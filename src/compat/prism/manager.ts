@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Engine } from '../../core/engine/engine';
 import { isObject } from '../../protocol/validate';
-import type { Engine } from '../../server/engine';
 import { faultOf, fillDefaults } from './config';
 import { absoluteFolderOf } from './names';
 import { PrismUpstream } from './prism-upstream';

@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path';
-import { filterUrl, hashedName, readableName } from '../../server/recordings/prism-format';
+import { filterUrl, hashedName, readableName } from '../../core/recordings/prism-format';
 import type { PrismConfig, PrismRequest } from './types';
 
 export function isActiveFilter(rule: unknown): boolean {

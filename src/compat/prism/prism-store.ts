@@ -1,13 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { join } from 'node:path';
+import type { Exchange } from '../../core/exchange/exchange';
+import { explainMiss } from '../../core/explain/explain-miss';
+import { type Answer, createAnswer } from '../../core/http/answer';
+import { indentJson, jsonTextOf } from '../../core/http/json/json-text';
+import { FileCache, pathIn, writeAtomically, writeDraft } from '../../core/recordings/files';
+import { bodySpellings, parsePrismRecording, siblingName } from '../../core/recordings/prism-format';
+import type { RecordingStore } from '../../core/recordings/recording-store';
 import { redactUrl } from '../../protocol/secrets';
-import { type Answer, createAnswer } from '../../server/answer';
-import type { Exchange } from '../../server/exchange';
-import { explainMiss } from '../../server/explain/explain-miss';
-import { indentJson, jsonTextOf } from '../../server/json/json-text';
-import { FileCache, pathIn, writeAtomically, writeDraft } from '../../server/recordings/files';
-import { bodySpellings, parsePrismRecording, siblingName } from '../../server/recordings/prism-format';
-import type { RecordingStore } from '../../server/recordings/recording-store';
 import { absoluteFolderOf, filteredUrl, folderOf, namesOf, withSuffix } from './names';
 import type { PrismConfig, PrismRequest } from './types';
 

@@ -1,5 +1,5 @@
 import '../../../protocol/node-version';
-import { millisecondsOf } from '../../../server/stages/delay';
+import { millisecondsOf } from '../../../core/stages/delay';
 import { toDelay } from '../prism-upstream';
 import type { PrismDelay } from '../types';
 

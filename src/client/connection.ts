@@ -1,0 +1,85 @@
+import { waitSchema } from '../protocol/schemas';
+import { validate } from '../protocol/validate';
+import { CONTROL_PATH } from '../protocol/wire';
+import { Functions } from './functions';
+import { type HttpCall, patienceFor, SERVER, sendHttp } from './http';
+import type { Scheduler } from './scheduler';
+
+export const DEFAULT_TIMEOUT = 5000;
+
+export interface Address {
+  url: URL;
+  token?: string;
+  /** The id and the port of a scope. Without one, calls go to the scope that owns the URL's port. */
+  scope?: { id: string; port: number };
+  browserUrl?: string;
+}
+
+export function checkTimeout(timeout: unknown, name = 'timeout'): number {
+  return validate(waitSchema, timeout, name);
+}
+
+/** Calls the control API of one scope. */
+export class Connection {
+  readonly functions = new Functions(this);
+  timeout = DEFAULT_TIMEOUT;
+  /** Where a reply's `file` is looked for. */
+  folder = '.';
+  closed = false;
+
+  /** `known` is the address, or the reason why there is none yet. */
+  constructor(
+    readonly scheduler: Scheduler,
+    public known: Address | string,
+  ) {}
+
+  get address(): Address {
+    if (typeof this.known === 'string') throw new Error(this.known);
+    return this.known;
+  }
+
+  callFor(method: string, route: string, body?: unknown, wait = 0): HttpCall {
+    const { url, token, scope } = this.address;
+    const query = scope ? `${route.includes('?') ? '&' : '?'}scope=${scope.id}` : '';
+    return {
+      method,
+      origin: url.origin,
+      path: url.pathname.replace(/\/$/, '') + CONTROL_PATH + route + query,
+      headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) },
+      body: body === undefined ? undefined : JSON.stringify(body),
+      patience: patienceFor(this.timeout, wait),
+    };
+  }
+
+  /** `wait` is how long the server may keep the answer back on purpose. */
+  async send<Result>(method: string, route: string, body?: unknown, wait?: number): Promise<Result> {
+    const { status, text } = await sendHttp(this.callFor(method, route, body, wait), SERVER);
+    return this.read(status, text);
+  }
+
+  read<Result>(status: number, text: string): Result {
+    let answer: (Result & { error?: string }) | undefined;
+    try {
+      answer = JSON.parse(text);
+    } catch {
+      // Reported below, with the address.
+    }
+    if (answer && status < 400) return answer;
+    throw new Error(
+      answer?.error ?? `${this.address.url.origin} answered ${status}, and not as a flowmock server does`,
+    );
+  }
+
+  /** With `asksIfShared`, says whether another test process works in this scope too. */
+  async checkpoint(name: string, asksIfShared = false): Promise<boolean> {
+    const channel = asksIfShared ? await this.functions.channelId() : undefined;
+    const { shared } = await this.send<{ shared?: boolean }>('POST', `checkpoints/${name}`, { channel });
+    this.functions.checkpoint(name);
+    return shared === true;
+  }
+
+  async restore(name: string): Promise<void> {
+    await this.send('POST', `checkpoints/${name}/restore`);
+    this.functions.restore(name);
+  }
+}

@@ -1,0 +1,117 @@
+import { callResultSchema, delayRuleSchema, eventSchema, mockSchema, ruleSchema } from '../../protocol/schemas';
+import { fields, InputError, messageOf, wholeNumber } from '../../protocol/validate';
+import type { WireCallResult, WireRule } from '../../protocol/wire';
+import { controlReplySource } from '../engine/reply-source';
+import type { Answer } from '../http/answer';
+import type { EventStream } from '../state/event-stream';
+import { prepareReplies } from '../state/prepare-reply';
+import { createRule, describeRule, isUsedUp, type Rule } from '../state/rules';
+import type { RuleKind, RuleKinds } from '../state/scope';
+import { type Call, DONE, json, type Route, type Routes } from './route';
+
+function add<Kind extends RuleKind>(
+  call: Call,
+  kind: Kind,
+  input: WireRule,
+  more: Omit<RuleKinds[Kind], keyof Rule>,
+): Answer {
+  const rule = createRule(call.scope, input, call.engine.scopes.channel(input.channel));
+  call.scope.add(kind, { ...rule, ...more } as RuleKinds[Kind]);
+  return json({ id: rule.id }, 201);
+}
+
+const remove =
+  (kind: RuleKind): Route =>
+  ({ scope, id }) => {
+    scope.remove(kind, Number(id));
+    return DONE;
+  };
+
+/** The rules that apply in a scope, in the order in which they are tried. */
+function list<Kind extends RuleKind>(kind: Kind, describe: (rule: RuleKinds[Kind], call: Call) => object): Route {
+  return (call) => {
+    const rules = [...call.engine.defaults.rules[kind].all(), ...call.scope.rules[kind].all()]
+      .reverse()
+      .slice(0, Number(call.exchange.capture.query.limit) || undefined);
+    const shared = (rule: Rule): object => ({
+      id: rule.id,
+      match: describeRule(rule),
+      default: rule.owner !== call.scope,
+    });
+    return json(rules.map((rule) => ({ ...shared(rule), ...describe(rule, call) })));
+  };
+}
+
+function streamOf({ scope, id }: Call): EventStream {
+  const mock = scope.rules.mocks.get(Number(id));
+  if (mock?.replies.length !== 0)
+    throw new InputError('This event stream has ended: its spec is over, or reset() removed it', 404);
+  return scope.streamOf(mock);
+}
+
+/** A result that is not valid still ends the wait of the request that asked for it. */
+function answerCall(call: Call): Answer {
+  const [channel, number] = call.id.split('.');
+  const settle = (result: WireCallResult): void => call.engine.scopes.channel(channel)?.answer(Number(number), result);
+  try {
+    settle(call.input(callResultSchema));
+    return DONE;
+  } catch (error) {
+    settle({ error: messageOf(error) });
+    throw error;
+  }
+}
+
+export const ruleRoutes: Routes = {
+  'POST mocks': (call) => {
+    const input = call.input(mockSchema);
+    const replies = prepareReplies(input.response, controlReplySource(call.engine, call.document));
+    if (!input.channel && replies.some((reply) => reply.call !== undefined))
+      throw new InputError('channel is required with call');
+    return add(call, 'mocks', input, { replies });
+  },
+  'GET mocks': list('mocks', (mock, { scope }) => ({
+    replies: mock.replies.map(({ call, fault, passThrough, answer }) =>
+      call === undefined ? (fault ?? (passThrough ? 'pass through' : answer.status)) : 'function',
+    ),
+    uses: scope.uses.get(mock.id) ?? 0,
+    usedUp: isUsedUp(mock, scope),
+  })),
+  'DELETE mocks/:id': remove('mocks'),
+
+  'POST delays': (call) => {
+    const input = call.input(delayRuleSchema);
+    return add(call, 'delays', input, { delay: input.delay });
+  },
+  'GET delays': list('delays', ({ delay }) => ({ delay })),
+  'DELETE delays/:id': remove('delays'),
+
+  'POST holds': (call) => add(call, 'holds', call.input(ruleSchema), {}),
+  'GET holds': list('holds', ({ id, owner }) => ({
+    held: [...owner.held.keys()].filter(({ heldBy }) => heldBy === id).map(({ method, path }) => `${method} ${path}`),
+  })),
+  'POST holds/:id/release': ({ scope, id, input }) => {
+    const { request } = input(fields({ request: wholeNumber(1) }));
+    for (const [capture, release] of scope.held) if (capture.id === request && capture.heldBy === Number(id)) release();
+    return DONE;
+  },
+  'DELETE holds/:id': remove('holds'),
+
+  'POST streams': (call) => add(call, 'mocks', call.input(ruleSchema), { replies: [] }),
+  'POST streams/:id/events': (call) => {
+    const stream = streamOf(call);
+    if (stream.closed) throw new InputError('This event stream is closed', 409);
+    stream.push(call.input(eventSchema));
+    return DONE;
+  },
+  'POST streams/:id/close': (call) => {
+    streamOf(call).close();
+    return DONE;
+  },
+
+  'GET channel': ({ engine, exchange }) => {
+    engine.scopes.openChannel(exchange.res);
+    return undefined;
+  },
+  'POST calls/:id': answerCall,
+};

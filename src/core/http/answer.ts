@@ -1,0 +1,36 @@
+import type { HeaderMap } from '../../protocol/types';
+
+/** A response that is ready to send. Header names are in lower case. */
+export interface Answer {
+  status: number;
+  statusText?: string;
+  headers: HeaderMap;
+  body: Buffer;
+}
+
+const FRAMING = ['content-length', 'transfer-encoding', 'trailer'];
+
+export const JSON_TYPE = 'application/json; charset=utf-8';
+export const TEXT_TYPE = 'text/plain; charset=utf-8';
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
+export function lowerCaseHeaders(headers: Record<string, string | number | string[] | undefined> = {}): HeaderMap {
+  const entries = Object.entries(headers).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name.toLowerCase(), Array.isArray(value) ? value : String(value)]),
+  );
+}
+
+/** Makes the framing headers true of the body, whatever they said. */
+export function createAnswer(status: number, given: HeaderMap, body: Buffer, statusText?: string): Answer {
+  const headers: HeaderMap = {};
+  for (const name of Object.keys(given)) if (!FRAMING.includes(name)) headers[name] = given[name] as string | string[];
+  if (status === 204 || status === 304) return { status, statusText, headers, body: NO_BYTES };
+  headers['content-length'] = String(body.length);
+  return { status, statusText, headers, body };
+}
+
+export function textAnswer(status: number, text: string, headers?: HeaderMap): Answer {
+  const plain = { 'content-type': TEXT_TYPE, 'x-content-type-options': 'nosniff', 'cache-control': 'no-store' };
+  return createAnswer(status, { ...plain, ...headers }, Buffer.from(`${text}\n`));
+}

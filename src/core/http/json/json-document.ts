@@ -1,0 +1,112 @@
+import type { Node } from 'jsonc-parser';
+import { InputError, messageOf } from '../../../protocol/validate';
+import { compactJson, type JsonPath, jsonc, parseTree } from './json-text';
+import { readTextFile } from './text-file';
+
+function printsAs(value: unknown, text: string): boolean {
+  const printed = JSON.stringify(value);
+  return printed === text || printed === compactJson(text);
+}
+
+/** Parsed JSON that still knows its text: how a value was spelt, and on which line it stands. */
+export class JsonDocument {
+  readonly value: unknown;
+  private tree?: Node;
+  private plain?: boolean;
+  private lineStarts?: number[];
+
+  constructor(
+    private readonly text: string,
+    readonly name: string,
+  ) {
+    try {
+      this.value = JSON.parse(text);
+    } catch {
+      throw this.syntaxError();
+    }
+  }
+
+  static read(file: string, name = file): JsonDocument {
+    try {
+      return new JsonDocument(readTextFile(file), name);
+    } catch (error) {
+      throw error instanceof InputError ? error : new InputError(`Cannot read ${file}: ${messageOf(error)}`);
+    }
+  }
+
+  /** The value at `path` exactly as it is written. */
+  textAt(path: JsonPath): string {
+    const { offset, length } = this.nodeAt(path);
+    return this.text.slice(offset, offset + length);
+  }
+
+  /** The value at `path` on one line, with its numbers as they are written. */
+  compactAt(path: JsonPath): string {
+    // Most text prints again as it was written, and then needs no second parse.
+    this.plain ??= printsAs(this.value, this.text);
+    if (!this.plain) return compactJson(this.textAt(path));
+    return JSON.stringify(path.reduce((value, key) => (value as Record<string, unknown>)[key], this.value));
+  }
+
+  /** `file:line` of the value at `path`, or of the nearest value around it. */
+  private placeOf(path: JsonPath): string {
+    return this.placeAt(this.nodeAt(path).offset);
+  }
+
+  /** Gives places that are worked out when they are printed. It keeps the text alive, but not the far larger value. */
+  lazyPlaces(): (path: JsonPath) => { toString(): string } {
+    const { text, name } = this;
+    let document: JsonDocument | undefined;
+    return (path) => ({
+      toString() {
+        document ??= new JsonDocument(text, name);
+        return document.placeOf(path);
+      },
+    });
+  }
+
+  /** Runs `read`, and adds the file and line to a complaint about the value at `path`. */
+  locating<Result>(read: () => Result, path: JsonPath = []): Result {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(`${this.placeOf([...path, ...error.path])}: ${error.message}`);
+    }
+  }
+
+  private nodeAt(path: JsonPath): Node {
+    this.tree ??= parseTree(this.text);
+    let node = this.tree;
+    for (const key of path) {
+      // Of two fields with one name the last counts, as in JSON.parse.
+      const field = (): Node | undefined => node.children?.findLast((child) => child.children?.[0]?.value === key);
+      const next = typeof key === 'number' ? node.children?.[key] : field()?.children?.[1];
+      if (!next) break;
+      node = next;
+    }
+    return node;
+  }
+
+  private placeAt(offset: number): string {
+    this.lineStarts ??= [0, ...[...this.text.matchAll(/\n/g)].map((newline) => newline.index + 1)];
+    let [low, high] = [0, this.lineStarts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if ((this.lineStarts[middle] as number) <= offset) low = middle;
+      else high = middle;
+    }
+    return `${this.name}:${low + 1}`;
+  }
+
+  private syntaxError(): InputError {
+    const { visit, printParseErrorCode } = jsonc();
+    let found: InputError | undefined;
+    const onError = (code: number, offset: number): void => {
+      const reason = printParseErrorCode(code).replace(/\B[A-Z]/g, ' $&');
+      found ??= new InputError(`${this.placeAt(offset)}: not valid JSON (${reason.toLowerCase()})`);
+    };
+    visit(this.text, { onError }, { disallowComments: true });
+    return found ?? new InputError(`${this.name}: not valid JSON`);
+  }
+}

@@ -1,0 +1,95 @@
+import { createServer, type IncomingMessage, type Server } from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
+import { InputError, messageOf } from '../../protocol/validate';
+import type { Engine } from '../engine/engine';
+import type { Arrival } from '../exchange/exchange';
+import type { Scope } from '../state/scope';
+import { declineUpgrade, isWebSocket, responseOn } from './socket-response';
+import type * as Tunnel from './tunnel';
+
+// An idle timer costs time on every request, and can close a connection just as a client uses it again.
+// TCP keep-alive finds the clients that have vanished. Uploads may take as long as they need.
+const TIMEOUTS = {
+  keepAliveTimeout: 0,
+  keepAlive: true,
+  keepAliveInitialDelay: 60_000,
+  requestTimeout: 0,
+  headersTimeout: 60_000,
+};
+
+interface Place {
+  /** The scope that owns the port. Without one, a cookie picks the scope. */
+  scope?: Scope;
+  host?: string;
+  port?: number;
+}
+
+function listenError(error: NodeJS.ErrnoException, host: string, port: number): InputError {
+  if (error.code !== 'EADDRINUSE')
+    return new InputError(`Cannot listen on ${host} port ${port}: ${messageOf(error)}`, 500);
+  return new InputError(
+    `Port ${port} on ${host} is already in use. Stop what runs there, or pick another port (0 picks a free one)`,
+  );
+}
+
+/** One port, and the connections to it. */
+export class Listener {
+  private readonly server: Server = createServer(TIMEOUTS);
+  private readonly sockets = new Set<Socket>();
+  private readonly tunnels = new WeakMap<Socket, Arrival>();
+  private readonly direct: Arrival;
+
+  private constructor(engine: Engine, scope?: Scope) {
+    this.direct = { scope };
+    this.server
+      .on('connection', (socket) => {
+        if (!this.sockets.has(socket)) this.sockets.add(socket.once('close', () => this.sockets.delete(socket)));
+      })
+      .on('request', (req, res) => engine.handle(req, res, this.arrivalOf(req)))
+      .on('upgrade', (req, socket: Socket, head) => {
+        if (!isWebSocket(req)) declineUpgrade(this.server, req, head);
+        else engine.handle(req, responseOn(req, socket, head), { ...this.arrivalOf(req), upgrade: socket });
+      })
+      .on('connect', (req, socket: Socket, head) => {
+        const { openTunnel }: typeof Tunnel = require('./tunnel');
+        void openTunnel(engine, scope ?? engine.scopes.root, { req, socket, head }, (inner, tunnelOrigin) => {
+          this.tunnels.set(inner, { scope: scope ?? engine.scopes.root, tunnelOrigin });
+          this.server.emit('connection', inner);
+        });
+      });
+  }
+
+  static start(engine: Engine, { scope, host = '127.0.0.1', port = 0 }: Place): Promise<Listener> {
+    const listener = new Listener(engine, scope);
+    return new Promise((resolve, reject) => {
+      listener.server.on('error', (error) => reject(listenError(error, host, port)));
+      listener.server.listen(port, host, () => resolve(listener));
+    });
+  }
+
+  get port(): number {
+    return (this.server.address() as AddressInfo | null)?.port ?? 0;
+  }
+
+  get url(): string {
+    const { address, family } = this.server.address() as AddressInfo;
+    if (address === '0.0.0.0' || address === '::') return `http://127.0.0.1:${this.port}`;
+    return `http://${family === 'IPv6' ? `[${address}]` : address}:${this.port}`;
+  }
+
+  /** Lets the process end while this port is open. */
+  unref(): void {
+    this.server.unref().on('connection', (socket) => socket.unref());
+  }
+
+  close(): Promise<void> {
+    return new Promise((resolve) => {
+      this.server.close(() => resolve());
+      for (const socket of this.sockets) socket.destroy();
+    });
+  }
+
+  private arrivalOf(req: IncomingMessage): Arrival {
+    return this.tunnels.get(req.socket) ?? this.direct;
+  }
+}

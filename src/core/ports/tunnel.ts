@@ -1,0 +1,73 @@
+import { once } from 'node:events';
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
+import { TLSSocket } from 'node:tls';
+import type { Engine } from '../engine/engine';
+import { isBrowserVendor, kindOfHost, proxyRefusal, refusalOf } from '../engine/host-policy';
+import { type Answer, textAnswer } from '../http/answer';
+import { certificateAuthority } from '../http/certificates';
+import { Capture } from '../state/capture';
+import type { Scope } from '../state/scope';
+import { responseOn } from './socket-response';
+
+const TLS_HANDSHAKE = 0x16;
+
+interface Connect {
+  req: IncomingMessage;
+  socket: Socket;
+  head: Buffer;
+}
+
+function captureRefusal(engine: Engine, scope: Scope, { headers }: IncomingMessage, url: URL): Answer {
+  const explanation = refusalOf(url);
+  const answer = textAnswer(403, explanation);
+  const { 'proxy-authorization': _token, ...shown } = headers;
+  const capture = new Capture('CONNECT', '/', shown, url.origin);
+  Object.assign(capture, { thirdParty: true, background: isBrowserVendor(url), answer, explanation });
+  Object.assign(capture, { state: 'answered', answeredBy: 'refused', duration: 0 });
+  scope.log.add(capture);
+  engine.logRequest(capture);
+  return answer;
+}
+
+function refusalFor(engine: Engine, scope: Scope, req: IncomingMessage): Answer | undefined {
+  if (!/^[\w.:[\]-]+:\d+$/.test(req.url ?? '') || !URL.canParse(`https://${req.url}`)) {
+    return textAnswer(400, 'CONNECT needs a host and a port');
+  }
+  const url = new URL(`https://${req.url}`);
+  return (
+    proxyRefusal(engine, scope, req) ??
+    (kindOfHost(engine, scope, url) === 'refuse' ? captureRefusal(engine, scope, req, url) : undefined)
+  );
+}
+
+/**
+ * Answers a CONNECT by being the other end itself. No tunnel ever reaches the network as it is:
+ * what comes through goes down the pipeline like any request.
+ */
+export async function openTunnel(
+  engine: Engine,
+  scope: Scope,
+  { req, socket, head }: Connect,
+  serve: (inner: Socket, origin: string) => void,
+): Promise<void> {
+  const refusal = refusalFor(engine, scope, req);
+  if (refusal) {
+    responseOn(req, socket, head).writeHead(refusal.status, refusal.headers).end(refusal.body);
+    return;
+  }
+  socket.on('error', () => socket.destroy());
+  socket.write('HTTP/1.1 200 Connection Established\r\n\r\n');
+  try {
+    if (head.length === 0) await once(socket, 'readable');
+    const first: Buffer | null = head.length > 0 ? head : socket.read();
+    if (!first) throw new Error('The client left');
+    socket.unshift(first);
+    // A ws:// connection comes through a tunnel too, without TLS.
+    if (first[0] !== TLS_HANDSHAKE) return serve(socket, `http://${req.url}`);
+    const secureContext = certificateAuthority().contextFor(new URL(`https://${req.url}`).hostname);
+    serve(new TLSSocket(socket, { isServer: true, secureContext, ALPNProtocols: ['http/1.1'] }), `https://${req.url}`);
+  } catch {
+    socket.destroy();
+  }
+}

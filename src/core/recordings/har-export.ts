@@ -1,0 +1,57 @@
+import { isUtf8 } from 'node:buffer';
+import { STATUS_CODES } from 'node:http';
+import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
+import { NO_BYTES } from '../http/answer';
+import { decoded } from '../http/content-encoding';
+import { DEFAULT_LIMITS } from '../http/limits';
+import type { Capture } from '../state/capture';
+import { redactBody } from './redact';
+
+function pairs(fields: Record<string, string | string[] | undefined>, isSecret: SecretTest): object[] {
+  const hide = (name: string, value: string): string => {
+    if (!isSecret(name)) return /^(location|referer|link)$/.test(name) ? redactUrl(value, isSecret) : value;
+    return name === 'set-cookie' ? value.replace(/=[^;]+/, `=${REDACTED}`) : REDACTED;
+  };
+  return Object.entries(fields).flatMap(([name, values = []]) =>
+    [values].flat().map((value) => ({ name, value: hide(name, value) })),
+  );
+}
+
+function content(bytes: Buffer, type: unknown, isSecret: SecretTest): object {
+  const body = redactBody(bytes, type, isSecret);
+  const text = isUtf8(body) ? { text: body.toString() } : { text: body.toString('base64'), encoding: 'base64' };
+  return { mimeType: String(type ?? ''), ...text };
+}
+
+function entryOf(capture: Capture, isSecret: SecretTest): object {
+  const { method, origin, url, headers, query, body, duration = 0 } = capture;
+  const answer = decoded(capture.answer ?? { status: 0, headers: {}, body: NO_BYTES }, DEFAULT_LIMITS.bodyBytes);
+  const shared = { httpVersion: 'HTTP/1.1', cookies: [], headersSize: -1 };
+  const type = answer.headers['content-type'];
+  return {
+    startedDateTime: new Date(capture.time).toISOString(),
+    time: duration,
+    request: {
+      ...{ method, url: redactUrl(origin + url, isSecret), ...shared, bodySize: body.bytes.length },
+      ...{ headers: pairs(headers, isSecret), queryString: pairs(query, isSecret) },
+      postData: body.bytes.length > 0 ? content(body.bytes, headers['content-type'], isSecret) : undefined,
+    },
+    response: {
+      ...{ status: answer.status, statusText: answer.statusText ?? STATUS_CODES[answer.status] ?? '', ...shared },
+      ...{ headers: pairs(answer.headers, isSecret), bodySize: -1 },
+      redirectURL: redactUrl(String(answer.headers.location ?? ''), isSecret),
+      content: capture.partialAnswer
+        ? { size: -1, mimeType: String(type ?? '') }
+        : { size: answer.body.length, ...content(answer.body, type, isSecret) },
+    },
+    cache: {},
+    timings: { send: 0, wait: duration, receive: 0 },
+    _answeredBy: capture.answeredBy,
+  };
+}
+
+/** Captured traffic as HAR 1.2, without credentials. */
+export function toHar(captures: Capture[], isSecret: SecretTest): object {
+  const creator = { name: 'flowmock', version: require('../../../package.json').version };
+  return { log: { version: '1.2', creator, entries: captures.map((capture) => entryOf(capture, isSecret)) } };
+}

@@ -1,0 +1,36 @@
+import { isUtf8 } from 'node:buffer';
+import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
+import { tryParseJson } from '../http/json/json-text';
+
+const STRING = String.raw`"([^"\\]*(?:\\.[^"\\]*)*)"`;
+/** Any string, with the string or number that follows if it is a field's name. */
+const STRING_OR_FIELD = new RegExp(String.raw`${STRING}(?:(\s*:\s*)(?:${STRING}|(-?\d[\d.e+-]*)))?`, 'gi');
+const TEXT_PART = /(; name="([^"]*)"\r\n(?:[^\r\n]+\r\n)*\r\n).*?(?=\r\n--)/gs;
+
+/** Goes by tokens, so that it also reads JSON behind a guard prefix, or with a document on each line. */
+export function redactJson(text: string, isSecret: SecretTest): string {
+  const cleanString = (inner: string): string => {
+    const value = /^[{[].*\\"/.test(inner) ? tryParseJson(`"${inner}"`) : undefined;
+    const cleaned = typeof value === 'string' ? redactJson(value, isSecret) : value;
+    if (cleaned !== value) return JSON.stringify(cleaned);
+    return `"${inner.includes('?') ? redactUrl(inner, isSecret) : inner}"`;
+  };
+  return text.replace(STRING_OR_FIELD, (_all, first: string, colon?: string, value?: string, number?: string) => {
+    if (!colon) return cleanString(first);
+    if (value !== '' && isSecret(first)) return `"${first}"${colon}"${REDACTED}"`;
+    return `"${first}"${colon}${number ?? cleanString(value ?? '')}`;
+  });
+}
+
+/** Takes credentials out of JSON and forms. Any other byte stays as it is. */
+export function redactBody(body: Buffer, contentType: unknown, isSecret: SecretTest): Buffer {
+  const type = String(contentType);
+  if (type.startsWith('multipart/form-data')) {
+    const hide = (part: string, head: string, name: string): string => (isSecret(name) ? head + REDACTED : part);
+    return Buffer.from(body.toString('latin1').replace(TEXT_PART, hide), 'latin1');
+  }
+  if (!isUtf8(body)) return body;
+  const text = body.toString();
+  if (type.includes('json') || /^\s*(\)\]\}',?\s*)?[{[]/.test(text)) return Buffer.from(redactJson(text, isSecret));
+  return type.includes('x-www-form-urlencoded') ? Buffer.from(redactUrl(text, isSecret)) : body;
+}

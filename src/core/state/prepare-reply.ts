@@ -1,0 +1,50 @@
+import { readFileSync } from 'node:fs';
+import { fileType } from '../../protocol/file-type';
+import { InputError, messageOf } from '../../protocol/validate';
+import type { WireReply } from '../../protocol/wire';
+import { type Answer, createAnswer, JSON_TYPE, lowerCaseHeaders, NO_BYTES, TEXT_TYPE } from '../http/answer';
+import type { JsonDocument } from '../http/json/json-document';
+import type { JsonPath } from '../http/json/json-text';
+
+export interface PreparedReply
+  extends Pick<WireReply, 'delay' | 'fault' | 'throttle' | 'times' | 'passThrough' | 'call'> {
+  answer: Answer;
+}
+
+/** Where a reply was written, which decides how its `json` is spelt and what its `file` means. */
+export interface ReplySource {
+  document?: JsonDocument;
+  path: JsonPath;
+  findFile(file: string): string;
+  noStore: boolean;
+}
+
+function contentOf(reply: WireReply, { document, path, findFile }: ReplySource): [body: Buffer, type?: string] {
+  if (reply.json !== undefined) {
+    return [Buffer.from(document?.compactAt([...path, 'json']) ?? JSON.stringify(reply.json)), JSON_TYPE];
+  }
+  if (reply.body !== undefined) return [Buffer.from(reply.body), TEXT_TYPE];
+  if (reply.base64 !== undefined) return [Buffer.from(reply.base64, 'base64'), 'application/octet-stream'];
+  if (reply.file === undefined) return [NO_BYTES];
+  try {
+    return [readFileSync(findFile(reply.file)), fileType(reply.file)];
+  } catch (error) {
+    throw new InputError(`response.file cannot be read: ${messageOf(error)}`, 400, ['response', 'file']);
+  }
+}
+
+/** Does all the work on a reply once, so that answering is only a write. */
+export function prepareReply(reply: WireReply, source: ReplySource): PreparedReply {
+  const { status = 200, statusText, delay, fault, throttle, times, passThrough, call } = reply;
+  const [body, type] = contentOf(reply, source);
+  const headers = reply.headers ? lowerCaseHeaders(reply.headers) : {};
+  if (type) headers['content-type'] ??= type;
+  if (source.noStore) headers['cache-control'] ??= 'no-store';
+  const answer = createAnswer(status, headers, body, statusText);
+  return { answer, delay, fault, throttle, times, passThrough, call };
+}
+
+export function prepareReplies(response: WireReply | WireReply[], source: ReplySource): PreparedReply[] {
+  if (!Array.isArray(response)) return [prepareReply(response, source)];
+  return response.map((reply, index) => prepareReply(reply, { ...source, path: [...source.path, index] }));
+}

@@ -1,8 +1,0 @@
-import { Control } from '../client/control';
-import { Scheduler } from '../client/scheduler';
-
-export const NOT_RUNNING =
-  'flowmock is not running. Wrap the Protractor config in withFlowmock(), and call helpers from specs or onPrepare';
-
-/** Specs import the helpers before there is a server, so the run fills in the address. */
-export const control = new Control(new Scheduler(), NOT_RUNNING);

@@ -1,6 +1,0 @@
-import '../protocol/node-version';
-
-export type { Limits, NamedUpstreamOptions, RunningServer, ServerOptions, UpstreamOptions } from '../server/options';
-export type { Middleware } from './middleware';
-export { middleware } from './middleware';
-export { startServer } from './start-server';

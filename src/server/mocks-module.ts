@@ -1,0 +1,46 @@
+import { dirname } from 'node:path';
+import { createBackend } from '../client/backend';
+import { Connection } from '../client/connection';
+import { Scheduler } from '../client/scheduler';
+import { Supervisor } from '../client/supervisor';
+import type { Engine } from '../core/engine/engine';
+import { Listener } from '../core/ports/listener';
+import { Scope } from '../core/state/scope';
+import type { Match, Reply } from '../protocol/types';
+import type { LoadedMocks } from './default-mocks';
+import { filesOf, loadModule, located } from './load-module';
+
+/**
+ * Hands the module an ordinary backend for a scope of its own, on a private port. That scope becomes the defaults
+ * only when the whole module has run, so a broken edit changes nothing.
+ */
+export async function loadMocksModule(engine: Engine, file: string): Promise<LoadedMocks> {
+  const exported = await loadModule(file);
+  const scope = new Scope(engine.limits);
+  const listener = await Listener.start(engine, { scope });
+  listener.unref();
+  const scheduler = new Scheduler();
+  const supervisor = new Supervisor((error) => engine.warn(located(error, file).message));
+  scheduler.supervisor = supervisor;
+  const connection = new Connection(scheduler, { url: new URL(listener.url), token: engine.options.token });
+  connection.folder = dirname(file);
+  const backend = createBackend(connection);
+  const close = async (): Promise<void> => {
+    await scope.reset();
+    await connection.functions.close();
+    await listener.close();
+  };
+  try {
+    if (typeof exported === 'function') await exported(backend);
+    else if (!Array.isArray(exported)) throw new Error('The module must export a function that takes the backend');
+    else
+      for (const { request, response } of exported as Array<{ request: Match; response: Reply }>)
+        backend.mock(request, response);
+    for (const error of await supervisor.collect()) throw error;
+    return { scope, files: filesOf(file), close };
+  } catch (error) {
+    await supervisor.collect();
+    await close();
+    throw located(error, file);
+  }
+}
