@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { checkOptions } from '../core/engine/check-options';
 import { JsonDocument } from '../core/http/json/json-document';
-import type * as HarImport from '../core/recordings/har-import';
+import type * as HarImport from '../core/upstream/har-import';
 import type { ServerOptions } from '../protocol/options';
 import { InputError } from '../protocol/validate';
 import { CONTROL_PATH } from '../protocol/wire';
@@ -32,7 +32,7 @@ async function serve(options: ServerOptions): Promise<void> {
 }
 
 async function importFile(file: string, options: ServerOptions, from?: string): Promise<void> {
-  const { importHar }: typeof HarImport = require('../core/recordings/har-import');
+  const { importHar }: typeof HarImport = require('../core/upstream/har-import');
   const { imported, skipped, hosts } = await importHar(file, options, from);
   console.log(`Imported ${imported} request(s) from ${file}`);
   for (const [reason, count] of skipped) console.log(`Skipped ${count} ${reason}`);

@@ -1,4 +1,3 @@
-import type { Engine } from '../core/engine/engine';
 import type { Exchange } from '../core/exchange/exchange';
 import { wait } from '../core/stages/delay';
 import { hold } from '../core/stages/hold';
@@ -14,10 +13,10 @@ const delays = new WeakMap<Exchange, number>();
 const RULE = { ...DEFAULT_RULE, url: new RegExp(DEFAULT_RULE.url) };
 
 const readDelayRoute: Stage = (exchange) => {
-  const outcome = applyRule(RULE, exchange.url);
+  const outcome = applyRule(RULE, exchange.route.url);
   if (!outcome?.url) return false;
   delays.set(exchange, outcome.delay);
-  if (exchange.req.url === exchange.url) exchange.req.url = outcome.url;
+  if (exchange.req.url === exchange.route.url) exchange.req.url = outcome.url;
   exchange.rewrite(outcome.url);
   return false;
 };
@@ -25,15 +24,15 @@ const readDelayRoute: Stage = (exchange) => {
 /** Another host's paths are its own, however they are spelt. */
 const ownHostOnly =
   (stage: Stage): Stage =>
-  (exchange) =>
-    exchange.host === 'own' && stage(exchange);
+  (exchange, engine) =>
+    exchange.route.host === 'own' && stage(exchange, engine);
 
 /** Adds the old tools' routes to an ordinary server, as stages of its pipeline. */
-export function addLegacyRoutes(engine: Engine): void {
+export function withLegacyRoutes(stages: Stage[]): Stage[] {
   const before = new Map<Stage, Stage[]>([
     [answerPreflight, [answerMockRoutes, answerPrismApi, readDelayRoute].map(ownHostOnly)],
     [hold, [(exchange) => wait(exchange, delays.get(exchange))]],
     [answerByMode, [delayByPrism]],
   ]);
-  engine.stages = engine.stages.flatMap((stage) => [...(before.get(stage) ?? []), stage]);
+  return stages.flatMap((stage) => [...(before.get(stage) ?? []), stage]);
 }

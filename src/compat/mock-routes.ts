@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { guardControl } from '../core/control/guard';
 import { readControlBody } from '../core/control/route';
+import type { Engine } from '../core/engine/engine';
 import { controlReplySource } from '../core/engine/reply-source';
 import type { Exchange } from '../core/exchange/exchange';
 import { createAnswer, NO_BYTES } from '../core/http/answer';
@@ -23,11 +24,11 @@ function methodOf({ capture }: Exchange): string {
 const sourceOf = (method: string, url: string): string => `/mock route for ${method} ${hash('sha1', url).slice(0, 12)}`;
 
 function forget({ scope }: Exchange, source: string): void {
-  for (const mock of scope.rules.mocks.all()) if (mock.source === source) scope.remove('mocks', mock.id);
+  for (const mock of scope.rules.mocks.all()) if (mock.source === source) scope.rules.remove('mocks', mock.id);
 }
 
-async function store(exchange: Exchange, method: string, url: string): Promise<void> {
-  const { capture, scope, engine } = exchange;
+async function store(exchange: Exchange, engine: Engine, method: string, url: string): Promise<void> {
+  const { capture, scope, req } = exchange;
   const status = capture.header('mock-response') ?? '200';
   if (!/^[2-9]\d\d$/.test(status))
     throw new InputError(`mock-response must be a status from 200 to 999, got "${status}"`);
@@ -36,23 +37,27 @@ async function store(exchange: Exchange, method: string, url: string): Promise<v
     'content-type': capture.header('content-type') ?? [],
     ...Object.fromEntries(custom.map(([name, value]) => [name.slice(HEADER_PREFIX.length), value])),
   };
-  const response = { status: Number(status), headers, base64: (await readControlBody(exchange)).toString('base64') };
+  const response = {
+    status: Number(status),
+    headers,
+    base64: (await readControlBody(req, engine.limits)).toString('base64'),
+  };
   // The old tool compares the raw URL, query and all.
   const request = { method, url: { $regexp: `^${escapeRegExp(url)}$` } };
   const mock = validate(mockSchema, { request, response, source: sourceOf(method, url) }, 'The mock');
   const replies = prepareReplies(mock.response, controlReplySource(engine));
   forget(exchange, sourceOf(method, url));
-  scope.add('mocks', { ...createRule(scope, mock), replies });
+  scope.rules.add('mocks', { ...createRule(mock), replies });
 }
 
 /** mock-rest-request's `POST /mock/<url>` and `/reset/<url>`, as ordinary mocks. */
-export const answerMockRoutes: Stage = (exchange) => {
-  const [, route, url = ''] = /^\/(mock|reset)(\/.*|$)/s.exec(exchange.url) ?? [];
+export const answerMockRoutes: Stage = (exchange, engine) => {
+  const [, route, url = ''] = /^\/(mock|reset)(\/.*|$)/s.exec(exchange.route.url) ?? [];
   if (!route || (route === 'mock' && (exchange.capture.method !== 'POST' || !url))) return false;
-  guardControl(exchange);
+  guardControl(exchange.req, exchange.route, engine.options);
   const method = methodOf(exchange);
   const done = (): true => sendControl(exchange, createAnswer(200, {}, NO_BYTES));
-  if (route === 'mock') return store(exchange, method, url).then(done);
+  if (route === 'mock') return store(exchange, engine, method, url).then(done);
   forget(exchange, sourceOf(method, url));
   return done();
 };

@@ -1,5 +1,13 @@
 import type { Difference } from './wire';
 
+/** A mock or a recording that came near to answering a request. */
+export interface Candidate {
+  title: string;
+  differences: Difference[];
+  /** Why it did not answer, where nothing differs. */
+  note?: string;
+}
+
 /** From 0 for the same text to 1 for nothing in common at either end. Linear, since every mock is compared. */
 export function distance(left: string, right: string): number {
   const shortest = Math.min(left.length, right.length);
@@ -17,10 +25,7 @@ function costOf({ field, expected, actual }: Difference): number {
 }
 
 /** The candidates that differ least, nearest first. A different path weighs more than a different field. */
-export function nearest<Candidate extends { differences: Difference[] }>(
-  candidates: Candidate[],
-  count: number,
-): Candidate[] {
+export function nearest<Near extends { differences: Difference[] }>(candidates: Near[], count: number): Near[] {
   const costs = candidates.map((candidate) => ({
     candidate,
     cost: candidate.differences.reduce((sum, difference) => sum + costOf(difference), 0),

@@ -3,6 +3,10 @@ import type { CapturedRequest, Delay, MatchFields, ReplyFields, UploadedFile } f
 export const CONTROL_PATH = '/__flowmock/';
 export const SCOPE_COOKIE = 'flowmock_scope';
 
+/** Under the switch, a page's script marks its requests with this header, or with this parameter where it cannot. */
+export const SWITCH_HEADER = 'x-flowmock-switch';
+export const SWITCH_PARAMETER = /[?&]flowmock-switch$/;
+
 export interface WireRegExp {
   $regexp: string;
   flags?: string;

@@ -1,10 +1,12 @@
 import type * as LegacyRoutes from '../compat/legacy-routes';
-import { Engine } from '../core/engine/engine';
+import { STAGES } from '../core/pipeline/stages';
+import { createCore } from '../core/ports/create-core';
+import type { Reception } from '../core/ports/reception';
 import type { ServerOptions } from '../protocol/options';
 import type * as Defaults from './default-mocks';
 
 interface Assembly {
-  engine: Engine;
+  reception: Reception;
   /** Set while a module of default mocks is still loading. */
   loading?: Promise<void>;
   close(): Promise<void>;
@@ -12,13 +14,16 @@ interface Assembly {
 
 /** An engine with the parts that its checked options ask for. Each part is loaded only then. */
 export function assemble(options: ServerOptions, mounted: boolean): Assembly {
-  const engine = new Engine(options, mounted);
-  if (options.legacyRoutes) (require('../compat/legacy-routes') as typeof LegacyRoutes).addLegacyRoutes(engine);
+  const stages = options.legacyRoutes
+    ? (require('../compat/legacy-routes') as typeof LegacyRoutes).withLegacyRoutes(STAGES)
+    : STAGES;
+  const reception = createCore(options, mounted, stages);
+  const { engine } = reception;
   const defaults = options.mocks
-    ? new (require('./default-mocks') as typeof Defaults).DefaultMocks(engine, options.mocks)
+    ? new (require('./default-mocks') as typeof Defaults).DefaultMocks(reception, options.mocks)
     : undefined;
   return {
-    engine,
+    reception,
     loading: defaults?.start(),
     async close() {
       await engine.close();

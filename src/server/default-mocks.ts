@@ -1,20 +1,14 @@
 import { existsSync, unwatchFile, watchFile } from 'node:fs';
 import type { Engine } from '../core/engine/engine';
-import type { Scope } from '../core/state/scope';
+import type { Reception } from '../core/ports/reception';
 import { InputError, messageOf } from '../protocol/validate';
 import { isModule } from './is-module';
+import type { LoadedMocks } from './mocks-file';
 import { readMocksFile } from './mocks-file';
 import type * as MocksModule from './mocks-module';
 
 /** Polling also works on network drives and with editors that save by renaming. */
 const WATCH_INTERVAL = 100;
-
-export interface LoadedMocks {
-  scope: Scope;
-  /** The files that they were made from. */
-  files: string[];
-  close?(): Promise<void>;
-}
 
 /** Keeps the engine's defaults in step with the `mocks` file. */
 export class DefaultMocks {
@@ -24,9 +18,13 @@ export class DefaultMocks {
   private closed = false;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly reception: Reception,
     private readonly file: string,
   ) {}
+
+  private get engine(): Engine {
+    return this.reception.engine;
+  }
 
   /** Loads JSON at once, and gives a promise for a module. */
   start(): Promise<void> | undefined {
@@ -48,7 +46,7 @@ export class DefaultMocks {
   private async load(): Promise<void> {
     const { engine, file } = this;
     const loadModule = (): Promise<LoadedMocks> =>
-      (require('./mocks-module') as typeof MocksModule).loadMocksModule(engine, file);
+      (require('./mocks-module') as typeof MocksModule).loadMocksModule(this.reception, file);
     await this.use(isModule(this.file) ? await loadModule() : readMocksFile(engine, file));
   }
 

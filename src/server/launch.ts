@@ -12,11 +12,11 @@ export async function launch(given: unknown, folder: string): Promise<RunningSer
   if (host && !isLoopback(host) && !token) {
     throw new InputError(`Listening on ${host} needs a token, or anyone who can reach the port could drive the server`);
   }
-  const { engine, loading, close } = assemble(options, false);
+  const { reception, loading, close } = assemble(options, false);
   try {
     await loading;
-    const listener = await Listener.start(engine, { host, port });
-    engine.scopes.root.listener = listener;
+    const listener = await Listener.start(reception, { host, port });
+    reception.engine.scopes.root.access.port = listener;
     return { url: listener.url, close: () => close().then(() => listener.close()) };
   } catch (error) {
     await close();

@@ -16,17 +16,17 @@ export interface Middleware {
  * @example app.use(middleware({ target: 'http://localhost:8080', recordings: 'recordings', mode: 'mockrecord' }));
  */
 export function middleware(options: ServerOptions = {}): Middleware {
-  const { engine, loading, close } = assemble(checkOptions(options), true);
+  const { reception, loading, close } = assemble(checkOptions(options), true);
   // Nothing awaits a middleware, so a module that does not load is reported, and mended by its next edit.
   let waiting = loading
-    ?.catch((error) => engine.warn(messageOf(error)))
+    ?.catch((error) => reception.engine.warn(messageOf(error)))
     .then(() => {
       waiting = undefined;
     });
   const handle = (req: IncomingMessage, res: ServerResponse, next?: () => void): void => {
-    answerUpgrades(engine, req);
-    if (waiting) void waiting.then(() => engine.handle(req, res, { next }));
-    else engine.handle(req, res, { next });
+    answerUpgrades(reception, req);
+    if (waiting) void waiting.then(() => reception.handle(req, res, { next }));
+    else reception.handle(req, res, { next });
   };
   return Object.assign(handle, { close });
 }

@@ -11,7 +11,13 @@ import { Scope } from '../core/state/scope';
 import { delayRuleSchema, mockSchema } from '../protocol/schemas';
 import { fields, InputError, text, validate } from '../protocol/validate';
 import type { WireDelay, WireMock } from '../protocol/wire';
-import type { LoadedMocks } from './default-mocks';
+
+export interface LoadedMocks {
+  scope: Scope;
+  /** The files that they were made from. */
+  files: string[];
+  close?(): Promise<void>;
+}
 
 const mockList = v.array(mockSchema, 'must be an array');
 const fileSchema = fields({
@@ -39,9 +45,9 @@ export function readMocksFile(engine: Engine, file: string): LoadedMocks {
     document.locating(() => {
       const replies = prepareReplies(mock.response, { document, path: [...path, 'response'], findFile, noStore });
       if (replies.some(({ call }) => call !== undefined)) throw new InputError('call cannot be used in a file');
-      scope.add('mocks', { ...createRule(scope, mock), replies, source: placeOf(path) });
+      scope.rules.add('mocks', { ...createRule(mock), replies, source: placeOf(path) });
     }, path);
   });
-  for (const delay of delays) scope.add('delays', { ...createRule(scope, delay), delay: delay.delay });
+  for (const delay of delays) scope.rules.add('delays', { ...createRule(delay), delay: delay.delay });
   return { scope, files };
 }

@@ -3,21 +3,22 @@ import { createBackend } from '../client/backend';
 import { Connection } from '../client/connection';
 import { Scheduler } from '../client/scheduler';
 import { Supervisor } from '../client/supervisor';
-import type { Engine } from '../core/engine/engine';
 import { Listener } from '../core/ports/listener';
+import type { Reception } from '../core/ports/reception';
 import { Scope } from '../core/state/scope';
 import type { Match, Reply } from '../protocol/types';
-import type { LoadedMocks } from './default-mocks';
 import { filesOf, loadModule, located } from './load-module';
+import type { LoadedMocks } from './mocks-file';
 
 /**
  * Hands the module an ordinary backend for a scope of its own, on a private port. That scope becomes the defaults
  * only when the whole module has run, so a broken edit changes nothing.
  */
-export async function loadMocksModule(engine: Engine, file: string): Promise<LoadedMocks> {
+export async function loadMocksModule(reception: Reception, file: string): Promise<LoadedMocks> {
+  const { engine } = reception;
   const exported = await loadModule(file);
   const scope = new Scope(engine.limits);
-  const listener = await Listener.start(engine, { scope });
+  const listener = await Listener.start(reception, { scope });
   listener.unref();
   const scheduler = new Scheduler();
   const supervisor = new Supervisor((error) => engine.warn(located(error, file).message));

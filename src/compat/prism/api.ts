@@ -13,8 +13,11 @@ import { indentJson } from '../../core/http/json/json-text';
 import { isInside, pathIn, realPath, writeAtomically } from '../../core/recordings/files';
 import { sendControl } from '../../core/stages/control';
 import type { Stage } from '../../core/stages/stage';
+import type { Scope } from '../../core/state/scope';
+import type { Route } from '../../core/upstream/route';
 import type { Upstream } from '../../core/upstream/upstream';
 import { isLoopback } from '../../protocol/hosts';
+import type { Limits } from '../../protocol/options';
 import { MODES } from '../../protocol/schemas';
 import type { Mode } from '../../protocol/types';
 import { isObject, messageOf } from '../../protocol/validate';
@@ -26,10 +29,10 @@ import type { PrismConfig, PrismRequest } from './types';
 
 const VERSION = '1.0.21';
 
-async function readBody(exchange: Exchange): Promise<JsonDocument> {
-  const bytes = await readControlBody(exchange);
+async function readBody(exchange: Exchange, limits: Limits): Promise<JsonDocument> {
+  const bytes = await readControlBody(exchange.req, limits);
   const isForm = exchange.capture.header('content-type')?.includes('urlencoded') && !/^\s*\{/.test(bytes.toString());
-  if (!isForm) return parseControlJson(bytes, exchange.engine);
+  if (!isForm) return parseControlJson(bytes, limits);
   const { parse }: typeof Qs = require('qs');
   return new JsonDocument(JSON.stringify(parse(bytes.toString(), { depth: 32 })), 'body');
 }
@@ -96,18 +99,22 @@ function override(config: PrismConfig, action: string, document: JsonDocument): 
   }
 }
 
-function setMode({ engine, scope }: Exchange, upstream: Upstream, mode: Mode): void {
+function setMode(engine: Engine, scope: Scope, upstream: Upstream, mode: Mode): void {
   if (!MODES.includes(mode)) throw new Error('An invalid prism mode was given.');
   if (upstream instanceof PrismUpstream && scope === engine.scopes.root) {
     upstream.entry.config.mode = mode;
-    scope.modes.delete(upstream.name);
+    scope.backends.modes.delete(upstream.name);
   } else engine.upstreams.setMode(scope, mode, upstream.name);
 }
 
 /** Gives the text of the answer, or nothing for a route that does not exist. */
-async function route(exchange: Exchange): Promise<string | undefined> {
-  const { engine, scope, capture } = exchange;
-  const [action, name, detail = ''] = exchange.url.replace(/\?.*/s, '').split('/').slice(2).map(decodeURIComponent);
+async function route(exchange: Exchange, engine: Engine): Promise<string | undefined> {
+  const { scope, capture } = exchange;
+  const [action, name, detail = ''] = exchange.route.url
+    .replace(/\?.*/s, '')
+    .split('/')
+    .slice(2)
+    .map(decodeURIComponent);
   const named = (): Upstream => {
     const upstream = engine.upstreams.list.find((one) => one.name === name);
     if (!upstream) throw new Error('The prism name specified does not exist.');
@@ -116,16 +123,16 @@ async function route(exchange: Exchange): Promise<string | undefined> {
   const call = `${capture.method} ${action}`;
   if (call === 'GET version') return VERSION;
   if (call === 'GET getmode') return engine.upstreams.modeOf(named(), scope);
-  if (call === 'POST setmode') setMode(exchange, named(), detail as Mode);
-  else if (call === 'POST create') create(engine, await readBody(exchange));
+  if (call === 'POST setmode') setMode(engine, scope, named(), detail as Mode);
+  else if (call === 'POST create') create(engine, await readBody(exchange, engine.limits));
   else if (call === 'POST remove') removeUpstream(engine, named().name);
   else if (call === 'POST override' && ['create', 'remove', 'clear'].includes(detail)) {
-    override(configOf(named()), detail, await readBody(exchange));
+    override(configOf(named()), detail, await readBody(exchange, engine.limits));
   } else return undefined;
   return 'OK';
 }
 
-export function isPrismRoute({ url }: Exchange): boolean {
+export function isPrismRoute({ url }: Route): boolean {
   return /^\/_prism([/?]|$)/.test(url);
 }
 
@@ -133,10 +140,10 @@ export function sendPlain(exchange: Exchange, status: number, text: string): tru
   return sendControl(exchange, createAnswer(status, { 'content-type': 'text/plain' }, Buffer.from(text)));
 }
 
-export const answerPrismApi: Stage = (exchange) => {
-  if (!isPrismRoute(exchange)) return false;
-  guardControl(exchange);
-  return route(exchange).then(
+export const answerPrismApi: Stage = (exchange, engine) => {
+  if (!isPrismRoute(exchange.route)) return false;
+  guardControl(exchange.req, exchange.route, engine.options);
+  return route(exchange, engine).then(
     (text) => sendPlain(exchange, text ? 200 : 404, text ?? 'This is not a route of the prism API.'),
     (error) => sendPlain(exchange, 500, messageOf(error)),
   );

@@ -13,7 +13,7 @@ import type { PrismConfig, PrismManager } from './types';
 export type { PrismConfig, PrismEntry } from './types';
 
 let apiRoute: Stage = (exchange) =>
-  isPrismRoute(exchange) && sendPlain(exchange, 404, 'The prism API is off. Call useApi() first.');
+  isPrismRoute(exchange.route) && sendPlain(exchange, 404, 'The prism API is off. Call useApi() first.');
 
 export const manager: PrismManager = managerOf(sharedEngine());
 
@@ -27,7 +27,7 @@ export function create(config: PrismConfig): boolean {
 
 let hasWarned = false;
 
-const warnOfNoPrism: Stage = ({ engine }) => {
+const warnOfNoPrism: Stage = (_exchange, engine) => {
   if (hasWarned || manager.prisms().length > 0) return false;
   hasWarned = true;
   engine.warn(

@@ -20,7 +20,7 @@ export function deleteFiles(folder: string, pattern: RegExp): void {
 export function removeUpstream({ upstreams: { list }, scopes }: Engine, name: string): void {
   const index = list.findIndex((upstream) => upstream.name === name);
   if (index >= 0) void list.splice(index, 1)[0]?.close();
-  for (const scope of scopes.all) scope.modes.delete(name);
+  for (const scope of scopes.all) scope.backends.modes.delete(name);
 }
 
 /** prism's view of an engine's upstreams. */

@@ -1,13 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { join } from 'node:path';
-import type { Exchange } from '../../core/exchange/exchange';
-import { explainMiss } from '../../core/explain/explain-miss';
-import { type Answer, createAnswer } from '../../core/http/answer';
+import type { Answer } from '../../core/http/answer';
 import { indentJson, jsonTextOf } from '../../core/http/json/json-text';
 import { FileCache, pathIn, writeAtomically, writeDraft } from '../../core/recordings/files';
 import { bodySpellings, parsePrismRecording, siblingName } from '../../core/recordings/prism-format';
-import type { RecordingStore } from '../../core/recordings/recording-store';
-import { redactUrl } from '../../protocol/secrets';
+import type { Asked, Recorder, RecordingMiss, RecordingStore } from '../../core/recordings/recording-store';
 import { absoluteFolderOf, filteredUrl, folderOf, namesOf, withSuffix } from './names';
 import type { PrismConfig, PrismRequest } from './types';
 
@@ -54,9 +51,9 @@ export class PrismStore implements RecordingStore {
     private readonly rewrite: (url: string) => string,
   ) {}
 
-  find(exchange: Exchange, mode: 'mock' | 'mockrecord'): Answer | undefined {
-    const { method } = exchange.capture;
-    const { names } = this.locate(exchange);
+  find(asked: Asked, mode: 'mock' | 'mockrecord'): Answer | undefined {
+    const { method } = asked.request;
+    const { names } = this.locate(asked);
     const overrides = names.map((name) => withSuffix(name, '.override'));
     const files = names.flatMap((name) => [this.siblingOf(name, method), name, renamedDraft(name)]);
     for (const name of new Set([...overrides, ...files])) {
@@ -67,22 +64,23 @@ export class PrismStore implements RecordingStore {
     return undefined;
   }
 
-  startRecording(exchange: Exchange): (answer: Answer) => void {
+  startRecording(asked: Asked): Recorder {
     const { config } = this;
-    const { method } = exchange.capture;
-    const { req, names } = this.locate(exchange);
-    return (answer) => {
+    const { method } = asked.request;
+    const { req, names } = this.locate(asked);
+    const save = (answer: Answer): void => {
       if (config.shouldRecord && !config.shouldRecord(req, { statusCode: answer.status, headers: answer.headers }))
         return;
       const [name] = names;
       const isTaken = (this.methodIn(name) ?? method) !== method;
       writeAtomically(this.pathOf(isTaken ? this.siblingOf(name, method) : name), print(config, req, answer));
     };
+    return { save };
   }
 
-  miss(exchange: Exchange): true {
+  miss(asked: Asked): RecordingMiss {
     const { config } = this;
-    const { req, names } = this.locate(exchange);
+    const { req, names } = this.locate(asked);
     const draft = {
       requestUrl: filteredUrl(config, req.url),
       contentType: 'application/javascript',
@@ -90,15 +88,14 @@ export class PrismStore implements RecordingStore {
       data: {},
     };
     writeDraft(this.pathOf(renamedDraft(names[0])), JSON.stringify(draft, null, 2));
-    const message = `No mock exists for ${req.url} - (${join(folderOf(config), names[0])})`;
-    exchange.capture.explanation = `${explainMiss(exchange)}\n  ${redactUrl(message)}`;
-    return exchange.send(createAnswer(404, { 'content-type': 'text/plain' }, Buffer.from(message)), 'miss');
+    return { text: `No mock exists for ${req.url} - (${join(folderOf(config), names[0])})` };
   }
 
-  private locate({ req: real, url, capture }: Exchange): { req: PrismRequest; names: [string, ...string[]] } {
-    const spellings = bodySpellings(capture);
+  private locate({ message, url, request }: Asked): { req: PrismRequest; names: [string, ...string[]] } {
+    const real = message ?? {};
+    const spellings = bodySpellings(request);
     const { body: parsed, originalUrl = url } = real as PrismRequest;
-    const body = spellings.length === 1 ? capture.body.bytes : undefined;
+    const body = spellings.length === 1 ? request.body.bytes : undefined;
     const req = Object.assign(Object.create(real), { url: this.rewrite(url), originalUrl, body });
     // Behind a body parser, prism hashed whatever the parsed body prints as.
     const older = parsed === undefined ? [] : [String(parsed)];

@@ -1,7 +1,9 @@
-import type { Exchange, Head } from '../../core/exchange/exchange';
+import type { Head } from '../../core/http/answer';
 import { type Answer, createAnswer, lowerCaseHeaders } from '../../core/http/answer';
 import { wait } from '../../core/stages/delay';
+import { askedOf } from '../../core/stages/record';
 import type { Stage } from '../../core/stages/stage';
+import type { Passage } from '../../core/upstream/upstream';
 import { type Outgoing, Upstream } from '../../core/upstream/upstream';
 import { portOf } from '../../protocol/hosts';
 import type { UpstreamOptions } from '../../protocol/options';
@@ -36,8 +38,8 @@ function optionsOf(config: PrismConfig): UpstreamOptions {
   };
 }
 
-function addForwardedHeaders(headers: HeaderMap, { capture, req }: Exchange): void {
-  const url = new URL(capture.origin);
+function addForwardedHeaders(headers: HeaderMap, { route, req }: Passage): void {
+  const url = new URL(route.origin);
   const own = {
     for: req.socket.remoteAddress,
     port: portOf(url),
@@ -72,29 +74,29 @@ export class PrismUpstream extends Upstream {
     return !excluded && contexts.some((context) => url.startsWith(context)) ? PRISM_CLAIM : -1;
   }
 
-  override outgoing(exchange: Exchange): Outgoing {
-    const outgoing = super.outgoing(exchange);
+  override outgoing(passage: Passage): Outgoing {
+    const outgoing = super.outgoing(passage);
     const { headers } = outgoing;
     const { server, config } = this.entry;
-    if (config.proxyConfig?.options?.xfwd) addForwardedHeaders(headers, exchange);
+    if (config.proxyConfig?.options?.xfwd) addForwardedHeaders(headers, passage);
     const request = Object.assign(outgoing, {
-      method: exchange.capture.method,
+      method: passage.req.method,
       getHeader: (name: string) => headers[name.toLowerCase()],
       setHeader: (name: string, value: string) => Object.assign(headers, lowerCaseHeaders({ [name]: value })),
       removeHeader: (name: string) => delete headers[name.toLowerCase()],
     });
-    server?.emit('proxyReq', request, exchange.req, exchange.res, server.options);
+    server?.emit('proxyReq', request, passage.req, passage.res, server.options);
     return outgoing;
   }
 
   /** prism leaves redirects and cookies as they are. */
-  override incoming(head: Head, { req, res }: Exchange): Head {
+  override incoming(head: Head, { req, res }: Passage): Head {
     const response = { statusCode: head.status, statusMessage: head.statusText, headers: head.headers, req };
     this.entry.server?.emit('proxyRes', response, req, res);
     return { ...head, status: response.statusCode, headers: lowerCaseHeaders(response.headers) };
   }
 
-  override failure(error: Error, _outgoing: Outgoing, { req, res }: Exchange): Answer {
+  override failure(error: Error, _outgoing: Outgoing, { req, res }: Passage): Answer {
     const { server } = this.entry;
     if (server?.listenerCount('error')) server.emit('error', error, req, res);
     return createAnswer(500, { 'content-type': 'text/plain' }, Buffer.from(messageOf(error)));
@@ -102,10 +104,10 @@ export class PrismUpstream extends Upstream {
 }
 
 /** A prism's delay comes before proxying and replay. A miss is answered at once. */
-export const delayByPrism: Stage = (exchange) => {
-  const { upstreams } = exchange.engine;
-  const upstream = upstreams.find(exchange);
+export const delayByPrism: Stage = (exchange, { upstreams }) => {
+  const upstream = upstreams.find(exchange.route, exchange.scope);
   if (!(upstream instanceof PrismUpstream) || !upstream.entry.config.delay) return false;
-  const isMiss = upstreams.modeOf(upstream, exchange.scope) === 'mock' && !upstream.store.find(exchange, 'mock');
+  const isMiss =
+    upstreams.modeOf(upstream, exchange.scope) === 'mock' && !upstream.store.find(askedOf(exchange), 'mock');
   return !isMiss && wait(exchange, toDelay(upstream.entry.config.delay));
 };

@@ -1,5 +1,5 @@
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import connect from 'connect';
 import original from 'connect-prism';
@@ -106,8 +106,8 @@ describe('flowmock/prism', () => {
   });
 
   it('replays recordings from public repositories', async () => {
-    const root = resolve('../shared/prism-recordings');
-    if (!existsSync(root)) pending('../shared/prism-recordings is not there');
+    const root = process.env.PRISM_RECORDINGS;
+    if (!root) pending('PRISM_RECORDINGS names no folder of recordings from other projects');
     const copy = tempFolder();
     cpSync(root, copy, { recursive: true });
     const files = readdirSync(copy, { recursive: true, withFileTypes: true }).filter(

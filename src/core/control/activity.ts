@@ -14,7 +14,8 @@ function isStream({ headers, answer }: Capture): boolean {
 
 /** What `waitForIdle()` and Protractor's wait during a hold go by. */
 export function activity({ scope, engine, input }: Call): WireActivity {
-  const { log, inFlight } = scope;
+  const { log } = scope;
+  const { inFlight } = scope.pending;
   const { after = log.version, ignore = [], whole } = input(activitySchema);
   const ignored = ignore.map((match) => new Matcher(match));
   const counts = (capture: Capture): boolean =>

@@ -26,11 +26,11 @@ function rowOf({ id, method, prefix, url, state, answer, answeredBy, duration }:
 }
 
 /** A row for each request that changed after a version. Waits a second for one. */
-async function changes({ scope, exchange }: Call): Promise<Answer> {
+async function changes({ scope, request, res }: Call): Promise<Answer> {
   const { log } = scope;
-  const after = Number(exchange.capture.query.after ?? -1);
+  const after = Number(request.query.after ?? -1);
   const question = new Query(scope, { select: 'all' });
-  await new Promise<void>((resolve) => question.whenChanged({ after, timeout: 1000 }, exchange, resolve));
+  await new Promise<void>((resolve) => question.whenChanged({ after, timeout: 1000 }, res, resolve));
   const cleared = log.clearedAt > after || after > log.version;
   const changed = log.since().filter((capture) => cleared || capture.version > after);
   // A dev server has hundreds of files, which must not crowd out the calls.

@@ -1,7 +1,7 @@
+import type { ServerResponse } from 'node:http';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { InputError } from '../../protocol/validate';
 import type { WireFilter, WireQuery, WireQueryResult } from '../../protocol/wire';
-import type { Exchange } from '../exchange/exchange';
 import { Matcher } from '../match/matcher';
 import type { Capture } from '../state/capture';
 import type { CaptureLog } from '../state/capture-log';
@@ -46,7 +46,7 @@ export class Query {
   }
 
   /** Calls `answer` as soon as something that the query could see has changed, or when the time is up. */
-  whenChanged({ after, timeout }: NonNullable<WireQuery['wait']>, { res }: Exchange, answer: () => void): void {
+  whenChanged({ after, timeout }: NonNullable<WireQuery['wait']>, res: ServerResponse, answer: () => void): void {
     const { log } = this.scope;
     const concerns = (capture?: Capture): boolean => !capture || (this.filter.hold ? true : this.fits(capture));
     if (log.clearedAt > after || log.findLast((capture) => capture.version > after && concerns(capture))) {
@@ -69,9 +69,9 @@ export class Query {
 
   /** A hold knows its own requests, also after the log has forgotten them. */
   private candidates(): Capture[] {
-    const { log, held } = this.scope;
+    const { log, rules } = this.scope;
     const { hold, id, since } = this.filter;
-    if (hold !== undefined) return [...held.keys()];
+    if (hold !== undefined) return [...(rules.holds.get(hold)?.waiting.keys() ?? [])];
     if (id === undefined) requireComplete(log, since);
     return log.since(since);
   }

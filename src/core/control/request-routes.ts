@@ -5,9 +5,9 @@ import type { WireMatch } from '../../protocol/wire';
 import { explainTraffic } from '../explain/explain-traffic';
 import type { Answer } from '../http/answer';
 import { Matcher } from '../match/matcher';
-import type * as HarExport from '../recordings/har-export';
 import { activity } from './activity';
 import { bypassed, idleMocks } from './bypass';
+import type * as HarExport from './har-export';
 import { Query, requireComplete } from './query';
 import { type Call, DONE, json, type Routes } from './route';
 import { verdict } from './verdict';
@@ -15,8 +15,8 @@ import { verdict } from './verdict';
 const toMatcher = (match?: WireMatch): Matcher | undefined => (match === undefined ? undefined : new Matcher(match));
 
 /** The optional `?match=GET /a` of the routes that are made for curl. */
-function matchParameter({ exchange }: Call): WireMatch | undefined {
-  const { match } = exchange.capture.query;
+function matchParameter({ request }: Call): WireMatch | undefined {
+  const { match } = request.query;
   return match === undefined ? undefined : validate(matchSchema, match, 'match');
 }
 
@@ -24,7 +24,7 @@ async function query(call: Call): Promise<Answer> {
   const input = call.input(querySchema);
   const question = new Query(call.scope, input);
   const { wait } = input;
-  if (wait) await new Promise<void>((resolve) => question.whenChanged(wait, call.exchange, resolve));
+  if (wait) await new Promise<void>((resolve) => question.whenChanged(wait, call.res, resolve));
   return json(question.run());
 }
 
@@ -41,21 +41,24 @@ export const requestRoutes: Routes = {
     if (!last) throw new InputError('No such request has arrived', 404);
     return json(last);
   },
-  'DELETE requests': ({ scope, exchange }) => {
-    scope.log.clear(exchange.capture.query.from === 'browser' ? (capture) => capture.fromBrowser : undefined);
+  'DELETE requests': ({ scope, request }) => {
+    scope.log.clear(request.query.from === 'browser' ? (capture) => capture.fromBrowser : undefined);
     return DONE;
   },
   'GET mark': ({ scope }) => json({ since: scope.log.lastId }),
   'POST query': query,
   'POST explain': ({ engine, scope, input }) => {
     const { request, since } = input(filterSchema);
-    return json({ text: explainTraffic(engine, scope, toMatcher(request), since), idleMocks: idleMocks(scope).length });
+    return json({
+      text: explainTraffic(scope.log, engine.scopes.root.log, toMatcher(request), since),
+      idleMocks: idleMocks(scope).length,
+    });
   },
   'POST activity': (call) => json(activity(call)),
   'POST bypassed': (call) => json(bypassed(call)),
   'POST verify': (call) => json(verdict(call)),
   'GET har': ({ scope, engine: { options } }) => {
-    const { toHar }: typeof HarExport = require('../recordings/har-export');
+    const { toHar }: typeof HarExport = require('./har-export');
     requireComplete(scope.log);
     const captures = scope.log.since().filter((capture) => capture.method !== 'CONNECT');
     return json(toHar(captures, secretTest(options.redact, options.keep)));

@@ -5,9 +5,10 @@ import { controlReplySource } from '../engine/reply-source';
 import type { Answer } from '../http/answer';
 import type { EventStream } from '../state/event-stream';
 import { prepareReplies } from '../state/prepare-reply';
-import { createRule, describeRule, isUsedUp, type Rule } from '../state/rules';
-import type { RuleKind, RuleKinds } from '../state/scope';
-import { type Call, DONE, json, type Route, type Routes } from './route';
+import type { RuleIndexes, RuleKind, RuleKinds } from '../state/rule-book';
+import { createRule, describeRule, type Rule, streamOf } from '../state/rules';
+import type { Handler } from './route';
+import { type Call, DONE, json, type Routes } from './route';
 
 function add<Kind extends RuleKind>(
   call: Call,
@@ -15,38 +16,39 @@ function add<Kind extends RuleKind>(
   input: WireRule,
   more: Omit<RuleKinds[Kind], keyof Rule>,
 ): Answer {
-  const rule = createRule(call.scope, input, call.engine.scopes.channel(input.channel));
-  call.scope.add(kind, { ...rule, ...more } as RuleKinds[Kind]);
+  const rule = createRule(input, call.engine.scopes.channel(input.channel));
+  call.scope.rules.add(kind, { ...rule, ...more } as RuleKinds[Kind]);
   return json({ id: rule.id }, 201);
 }
 
 const remove =
-  (kind: RuleKind): Route =>
+  (kind: RuleKind): Handler =>
   ({ scope, id }) => {
-    scope.remove(kind, Number(id));
+    scope.rules.remove(kind, Number(id));
     return DONE;
   };
 
 /** The rules that apply in a scope, in the order in which they are tried. */
-function list<Kind extends RuleKind>(kind: Kind, describe: (rule: RuleKinds[Kind], call: Call) => object): Route {
+function list<Kind extends RuleKind>(kind: Kind, describe: (rule: RuleKinds[Kind], call: Call) => object): Handler {
   return (call) => {
-    const rules = [...call.engine.defaults.rules[kind].all(), ...call.scope.rules[kind].all()]
+    const rules = [call.engine.defaults, call.scope]
+      .flatMap(({ rules: book }: { rules: RuleIndexes }) => book[kind].all())
       .reverse()
-      .slice(0, Number(call.exchange.capture.query.limit) || undefined);
+      .slice(0, Number(call.request.query.limit) || undefined);
     const shared = (rule: Rule): object => ({
       id: rule.id,
       match: describeRule(rule),
-      default: rule.owner !== call.scope,
+      default: !call.scope.rules[kind].get(rule.id),
     });
     return json(rules.map((rule) => ({ ...shared(rule), ...describe(rule, call) })));
   };
 }
 
-function streamOf({ scope, id }: Call): EventStream {
+function streamNamed({ scope, id }: Call): EventStream {
   const mock = scope.rules.mocks.get(Number(id));
   if (mock?.replies.length !== 0)
     throw new InputError('This event stream has ended: its spec is over, or reset() removed it', 404);
-  return scope.streamOf(mock);
+  return streamOf(mock);
 }
 
 /** A result that is not valid still ends the wait of the request that asked for it. */
@@ -74,8 +76,8 @@ export const ruleRoutes: Routes = {
     replies: mock.replies.map(({ call, fault, passThrough, answer }) =>
       call === undefined ? (fault ?? (passThrough ? 'pass through' : answer.status)) : 'function',
     ),
-    uses: scope.uses.get(mock.id) ?? 0,
-    usedUp: isUsedUp(mock, scope),
+    uses: scope.rules.usesOf(mock),
+    usedUp: !scope.rules.hasRepliesLeft(mock),
   })),
   'DELETE mocks/:id': remove('mocks'),
 
@@ -86,31 +88,32 @@ export const ruleRoutes: Routes = {
   'GET delays': list('delays', ({ delay }) => ({ delay })),
   'DELETE delays/:id': remove('delays'),
 
-  'POST holds': (call) => add(call, 'holds', call.input(ruleSchema), {}),
-  'GET holds': list('holds', ({ id, owner }) => ({
-    held: [...owner.held.keys()].filter(({ heldBy }) => heldBy === id).map(({ method, path }) => `${method} ${path}`),
+  'POST holds': (call) => add(call, 'holds', call.input(ruleSchema), { waiting: new Map() }),
+  'GET holds': list('holds', ({ waiting }) => ({
+    held: [...waiting.keys()].map(({ method, path }) => `${method} ${path}`),
   })),
   'POST holds/:id/release': ({ scope, id, input }) => {
     const { request } = input(fields({ request: wholeNumber(1) }));
-    for (const [capture, release] of scope.held) if (capture.id === request && capture.heldBy === Number(id)) release();
+    for (const [capture, release] of scope.rules.holds.get(Number(id))?.waiting ?? [])
+      if (capture.id === request) release();
     return DONE;
   },
   'DELETE holds/:id': remove('holds'),
 
   'POST streams': (call) => add(call, 'mocks', call.input(ruleSchema), { replies: [] }),
   'POST streams/:id/events': (call) => {
-    const stream = streamOf(call);
+    const stream = streamNamed(call);
     if (stream.closed) throw new InputError('This event stream is closed', 409);
     stream.push(call.input(eventSchema));
     return DONE;
   },
   'POST streams/:id/close': (call) => {
-    streamOf(call).close();
+    streamNamed(call).close();
     return DONE;
   },
 
-  'GET channel': ({ engine, exchange }) => {
-    engine.scopes.openChannel(exchange.res);
+  'GET channel': ({ engine, res }) => {
+    engine.scopes.openChannel(res);
     return undefined;
   },
   'POST calls/:id': answerCall,

@@ -4,22 +4,22 @@ import { hostsSchema, modeSchema } from '../../protocol/schemas';
 import { fields, InputError, text } from '../../protocol/validate';
 import type { WireScope } from '../../protocol/wire';
 import type { Engine } from '../engine/engine';
-import { interceptedHosts } from '../engine/host-policy';
 import { textAnswer } from '../http/answer';
 import type * as Certificates from '../http/certificates';
 import type { Scope } from '../state/scope';
+import { interceptedHosts } from '../upstream/route';
 import { DONE, json, type Routes } from './route';
 
 function describeScope(engine: Engine, scope: Scope): WireScope {
   const { browserUrl, token, app } = engine.options;
   return {
-    id: scope.id,
-    port: scope.listener?.port ?? 0,
+    id: scope.access.id,
+    port: scope.access.port?.port ?? 0,
     browserUrl,
     sharedPort: engine.mounted && !app,
     guarded: token !== undefined,
-    intercepts: interceptedHosts(engine, scope).length > 0,
-    interceptHosts: interceptedHosts(engine, scope),
+    intercepts: interceptedHosts(engine.options, scope.access.hosts).length > 0,
+    interceptHosts: interceptedHosts(engine.options, scope.access.hosts),
     app: app && (engine.upstreams.app?.target?.origin ?? 'folder'),
   };
 }
@@ -32,8 +32,8 @@ export const scopeRoutes: Routes = {
   },
   'POST checkpoints/:id/restore': ({ scope, id }) => scope.restore(id).then(() => DONE),
 
-  'GET mode': ({ engine: { upstreams }, scope, exchange }) => {
-    const chosen = upstreams.select(scope, exchange.capture.query.upstream?.toString());
+  'GET mode': ({ engine: { upstreams }, scope, request }) => {
+    const chosen = upstreams.select(scope, request.query.upstream?.toString());
     const modes = Object.fromEntries(chosen.map((upstream) => [upstream.name, upstreams.modeOf(upstream, scope)]));
     const [first, ...others] = new Set(Object.values(modes));
     return json({ mode: modes.default ?? (others.length === 0 ? first : undefined), upstreams: modes });
@@ -58,7 +58,7 @@ export const scopeRoutes: Routes = {
   },
 
   'POST hosts': ({ scope, input }) => {
-    scope.hosts = input(hostsSchema);
+    scope.access.hosts = input(hostsSchema);
     return DONE;
   },
   'GET ca.pem': () => {

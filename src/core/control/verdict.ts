@@ -32,6 +32,6 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
   return {
     misses: captures.filter(isMiss).map((capture) => capture.toWire()),
     unused: scope.recentMocks.filter(isUnused).map(describeRule),
-    problems: [...scope.problems],
+    problems: [...scope.backends.problems],
   };
 }

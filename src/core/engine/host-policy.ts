@@ -1,12 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import { hostFits, isLoopback } from '../../protocol/hosts';
-import { holdsToken, isOwnName } from '../control/guard';
 import { type Answer, textAnswer } from '../http/answer';
+import type { Access } from '../state/access';
 import type { Scope } from '../state/scope';
+import type { HostKind } from '../upstream/route';
+import { interceptedHosts } from '../upstream/route';
+import { holdsToken, isOwnName } from './admission';
 import type { Engine } from './engine';
-
-/** What the proxy does for a host: serve it as its own, answer for it, let it through, or refuse it. */
-export type HostKind = 'own' | 'intercept' | 'pass' | 'refuse';
 
 const VENDORS =
   /(^|\.)(google|googleapis|gstatic|googleusercontent|gvt1|gvt2|chromium|duckduckgo|mozilla|firefox|getpocket|microsoft|bing|msn)\.(com|org|net)$/;
@@ -16,19 +16,13 @@ export function isBrowserVendor({ hostname }: URL): boolean {
   return VENDORS.test(hostname);
 }
 
-export function interceptedHosts({ options }: Engine, scope: Scope): string[] {
-  const named = Object.values(options.upstreams ?? {}).flatMap(({ host }) => host ?? []);
-  return [...named, ...(options.interceptHosts ?? []), ...(scope.hosts.interceptHosts ?? [])];
-}
-
-export function kindOfHost(engine: Engine, scope: Scope, url: URL): HostKind {
-  const { options, upstreams, scopes } = engine;
+export function kindOfHost({ options, upstreams, scopes }: Engine, scope: Scope, url: URL): HostKind {
   const fits = (host: string): boolean => hostFits(host, url);
-  const isOwnPort = [scope, scopes.root].some(({ listener }) => listener?.port === Number(url.port));
+  const isOwnPort = [scope, scopes.root].some(({ access }) => access.port?.port === Number(url.port));
   if (isOwnPort && isOwnName(url.hostname, options)) return 'own';
   if (options.browserUrl && new URL(options.browserUrl).origin === url.origin) return 'own';
-  if (interceptedHosts(engine, scope).some(fits)) return 'intercept';
-  const passes = [...(options.passHosts ?? []), ...(scope.hosts.passHosts ?? [])].some(fits);
+  if (interceptedHosts(options, scope.access.hosts).some(fits)) return isLoopback(url.hostname) ? 'local' : 'intercept';
+  const passes = [...(options.passHosts ?? []), ...(scope.access.hosts.passHosts ?? [])].some(fits);
   return passes || upstreams.app?.target?.origin === url.origin ? 'pass' : 'refuse';
 }
 
@@ -37,11 +31,15 @@ export function refusalOf({ host }: URL): string {
 }
 
 /** The answer for a client that may not use the proxy at all. */
-export function proxyRefusal({ options: { token } }: Engine, scope: Scope, req: IncomingMessage): Answer | undefined {
+export function proxyRefusal(
+  token: string | undefined,
+  { admitted }: Access,
+  req: IncomingMessage,
+): Answer | undefined {
   const address = req.socket.remoteAddress ?? '';
   if (!token)
     return isLoopback(address) ? undefined : textAnswer(403, 'The proxy needs a token to serve other machines');
-  if (scope.admitted.has(address) || holdsToken(req.headers['proxy-authorization'], token)) return undefined;
+  if (admitted.has(address) || holdsToken(req.headers['proxy-authorization'], token)) return undefined;
   const advice =
     'The proxy needs the token in Proxy-Authorization, or a browser that backend.bind(driver) has admitted';
   return textAnswer(407, advice, { 'proxy-authenticate': 'Bearer realm="flowmock"' });

@@ -1,17 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { clearTimeout, setTimeout } from 'node:timers';
+import type { Limits } from '../../protocol/options';
 import type { Answerer, HeaderMap } from '../../protocol/types';
 import type { Difference } from '../../protocol/wire';
-import type { Engine } from '../engine/engine';
-import type { HostKind } from '../engine/host-policy';
+import type { Head } from '../http/answer';
 import { type Answer, NO_BYTES } from '../http/answer';
-import { corsHeaders, isPermitted } from '../http/cors';
-import { checkLimit } from '../http/limits';
-import { SWITCH_PARAMETER } from '../stages/switch';
+import { corsHeaders } from '../http/cors';
 import { Capture } from '../state/capture';
 import type { Rule } from '../state/rules';
 import type { Scope } from '../state/scope';
+import type { Route } from '../upstream/route';
+import { Waits } from './waits';
 
 /** How a request reached the pipeline. */
 export interface Arrival {
@@ -25,63 +24,60 @@ export interface Arrival {
   next?: () => void;
 }
 
-export type Head = Omit<Answer, 'body'>;
-
-const ABSOLUTE_URL = /^(https?:\/\/[^/?#]+)(.*)$/is;
-
-/** The URL that the browser asked for, even where a mount path has been cut from it. */
-function urlOf({ url = '/', originalUrl }: IncomingMessage & { originalUrl?: string }): string {
-  return originalUrl?.endsWith(url.slice(1)) ? originalUrl : url;
+/** How a request has fared with the mocks. */
+export interface Mocking {
+  /** False for a page that the switch sends to the real backend. Set by the switch stage. */
+  applies: boolean;
+  /** True when a mock has asked for the real answer. Set by the mocks stage. */
+  passedThrough: boolean;
+  /** What the test process said differs, for rules whose function declined. Set as a rule is chosen. */
+  declined?: Map<Rule, Difference>;
 }
 
-/** One request on its way through the pipeline, and the ways to answer it or keep it waiting. */
+/** What all exchanges of a server share. */
+export interface Setting {
+  limits: Limits;
+  /** True if a page on this origin may read answers. */
+  isPermitted(origin: string): boolean;
+  onSettled(capture: Capture): void;
+}
+
+/** One request on its way through the pipeline, and the ways to answer it. */
 export class Exchange {
   capture: Capture;
-  readonly scope: Scope;
-  /** True when the browser used this server as its proxy. */
-  readonly proxied: boolean;
-  /** True when the URL came with the switch's mark, which is no part of what the app asked for. */
-  readonly marked: boolean;
-  /** The URL to ask the upstream or the app for. */
-  url: string;
-  host: HostKind = 'own';
-  /** The body as it came, once all of it is in memory. */
+  readonly mocking: Mocking = { applies: true, passedThrough: false, declined: undefined };
+  /** The body as it came, once the capture stage has all of it in memory. */
   rawBody: Buffer | undefined = undefined;
-  /** False for a page that the switch sends to the real backend. */
-  mocksApply = true;
-  /** True when a mock has asked for the real answer. */
-  passedThrough = false;
-  /** What the test process said differs, for rules whose function declined. */
-  declined: Map<Rule, Difference> | undefined = undefined;
-  /** True once the client has left. */
-  gone = false;
-  /** True once a reset has cut a wait short. No later wait lasts either. */
-  hurried = false;
-  private watched = false;
+  private client: 'unwatched' | 'watched' | 'gone' = 'unwatched';
+  private ownWaits: Waits | undefined = undefined;
 
   constructor(
-    readonly engine: Engine,
     readonly req: IncomingMessage,
     readonly res: ServerResponse,
     public arrival: Arrival,
+    readonly route: Route,
+    readonly scope: Scope,
+    private readonly setting: Setting,
   ) {
-    const { headers, method = 'GET' } = req;
-    const target = urlOf(req);
-    const absolute = target.startsWith('/') ? null : ABSOLUTE_URL.exec(target);
-    const named = arrival.tunnelOrigin ?? absolute?.[1];
-    this.proxied = named !== undefined;
-    const url = absolute ? (absolute[2] as string).replace(/^\/?/, '/') : target;
-    this.url = engine.options.switch ? url.replace(SWITCH_PARAMETER, '') : url;
-    this.marked = this.url !== url;
-    this.scope = arrival.scope ?? engine.scopes.forCookie(headers.cookie);
-    this.capture = new Capture(method, this.url, headers, engine.originOf(req, named));
+    this.capture = new Capture(req.method ?? 'GET', route.url, req.headers, route.origin);
+  }
+
+  /** True once the client has left. */
+  get gone(): boolean {
+    return this.client === 'gone';
+  }
+
+  get waits(): Waits {
+    this.watch();
+    this.ownWaits ??= new Waits(this.res, this.scope.pending, this.setting.limits);
+    return this.ownWaits;
   }
 
   /** Goes on as if another URL had been asked for. A capture that specs can already see keeps its own. */
   rewrite(url: string): void {
     const { method, headers, origin, thirdParty, id } = this.capture;
-    this.url = url;
-    if (id > 0 || this.scope.inFlight.has(this.capture)) return;
+    this.route.url = url;
+    if (id > 0 || this.scope.pending.inFlight.has(this.capture)) return;
     this.capture = Object.assign(new Capture(method, url, headers, origin), { thirdParty });
   }
 
@@ -119,67 +115,31 @@ export class Exchange {
   settle(state: 'answered' | 'aborted'): void {
     const { capture } = this;
     if (capture.duration !== undefined) return;
-    this.scope.inFlight.delete(capture);
+    this.scope.pending.inFlight.delete(capture);
     capture.state = state;
     capture.duration = Date.now() - capture.time;
     this.scope.log.changed(capture);
-    if (capture.id > 0) this.engine.logRequest(capture);
+    if (capture.id > 0) this.setting.onSettled(capture);
   }
 
   /** Starts to notice a client that leaves. Answers that take no time do without. */
   watch(): void {
-    if (this.watched) return;
-    this.watched = true;
+    if (this.client !== 'unwatched') return;
+    this.client = 'watched';
     if (this.res.closed) this.noteClose();
     else this.res.once('close', () => this.noteClose());
-  }
-
-  /** Waits until `wake` is called, the scope is reset or the client leaves. `start` returns its own clean-up. */
-  pause(start: (wake: () => void) => () => void): Promise<void> {
-    this.watch();
-    if (this.hurried || this.gone) return Promise.resolve();
-    return new Promise((resolve) => {
-      const wake = (): void => {
-        if (!this.scope.paused.delete(hurry)) return;
-        this.res.off('close', wake);
-        stop();
-        resolve();
-      };
-      const hurry = (): void => {
-        this.hurried = true;
-        wake();
-      };
-      const stop = start(wake);
-      this.scope.paused.add(hurry);
-      this.res.on('close', wake);
-    });
-  }
-
-  /** A pause that has no end of its own, and so counts towards the limit on held requests. */
-  async park(start: (wake: () => void) => () => void): Promise<void> {
-    checkLimit(this.engine.limits, 'held', this.scope.parked);
-    this.scope.parked++;
-    await this.pause(start);
-    this.scope.parked--;
-  }
-
-  sleep(milliseconds: number): Promise<void> {
-    return this.pause((wake) => {
-      const timer = setTimeout(wake, milliseconds);
-      return () => clearTimeout(timer);
-    });
   }
 
   /** The origin of a page on another origin that may read the answer. */
   get corsOrigin(): string | undefined {
     const { origin } = this.req.headers;
-    if (origin === undefined || origin === this.capture.origin || this.host === 'pass') return undefined;
-    return this.proxied || isPermitted(origin, this.engine.options) ? origin : undefined;
+    if (origin === undefined || origin === this.capture.origin || this.route.host === 'pass') return undefined;
+    return this.route.proxied || this.setting.isPermitted(origin) ? origin : undefined;
   }
 
   private noteClose(): void {
     const { capture, res } = this;
-    this.gone = true;
+    this.client = 'gone';
     if (!capture.answer && res.headersSent) {
       capture.answer = { status: res.statusCode, headers: {}, body: NO_BYTES };
       capture.partialAnswer = true;

@@ -1,8 +1,7 @@
 import { nearest } from '../../protocol/closeness';
-import type { Engine } from '../engine/engine';
 import type { Matcher } from '../match/matcher';
 import type { Capture } from '../state/capture';
-import type { Scope } from '../state/scope';
+import type { CaptureLog } from '../state/capture-log';
 import { describeDifferences, indent, isAsset, show, summaryOf } from './summary';
 
 const LISTED = 10;
@@ -44,8 +43,8 @@ function listOf(captures: Capture[]): string[] {
 }
 
 /** The requests that did arrive, for a failure message. With a match, also how the nearest differs from it. */
-export function explainTraffic(engine: Engine, scope: Scope, matcher?: Matcher, since?: number): string {
-  const all = scope.log.since(since);
+export function explainTraffic(log: CaptureLog, unscoped: CaptureLog, matcher?: Matcher, since?: number): string {
+  const all = log.since(since);
   const matching = matcher ? all.filter((capture) => matcher.test(capture)) : [];
   const unmatched = all.filter((capture) => !capture.background && !matcher?.test(capture));
   const others = unmatched.filter((capture) => !isAppFile(capture));
@@ -58,7 +57,7 @@ export function explainTraffic(engine: Engine, scope: Scope, matcher?: Matcher, 
     for (const { capture, differences } of nearest(compared, 1)) {
       lines.push(...indent([`closest: ${capture}`, ...indent(describeDifferences(differences))]));
     }
-    if (scope !== engine.scopes.root && engine.scopes.root.log.findLast((capture) => matcher.test(capture))) {
+    if (log !== unscoped && unscoped.findLast((capture) => matcher.test(capture))) {
       lines.push("  One came with no scope: the page must use the scope's own port, or send its cookie");
     }
   }

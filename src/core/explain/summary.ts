@@ -33,6 +33,11 @@ export function summaryOf(capture: Capture): string {
   return `${shorten(String(capture), 200)} -> ${outcome}`;
 }
 
+export function logLineOf(capture: Capture): string {
+  const hints = capture.explanation?.split('\n').slice(capture.answeredBy === 'miss' ? 1 : 0) ?? [];
+  return [`${summaryOf(capture)} in ${capture.duration} ms`, ...hints].join('\n');
+}
+
 /** True for what a page loads to show itself, as against what it asks of a backend. */
 export function isAsset({ headers, path, method }: Capture): boolean {
   const destination = String(headers['sec-fetch-dest']);

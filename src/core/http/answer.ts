@@ -34,3 +34,5 @@ export function textAnswer(status: number, text: string, headers?: HeaderMap): A
   const plain = { 'content-type': TEXT_TYPE, 'x-content-type-options': 'nosniff', 'cache-control': 'no-store' };
   return createAnswer(status, { ...plain, ...headers }, Buffer.from(`${text}\n`));
 }
+
+export type Head = Omit<Answer, 'body'>;

@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { redactUrl } from '../../protocol/secrets';
-import type { Fields } from '../../protocol/types';
+import type { CapturedRequest, Fields } from '../../protocol/types';
 import { isObject } from '../../protocol/validate';
-import { canonicalPath } from '../match/url-pattern';
 import { Body, parseFields } from './body';
+import { canonicalPath, withoutQuery } from './paths';
 
 const OPERATION = /(?:^|[\s}])(?:query|mutation|subscription)\s+(\w+)/;
 
@@ -23,8 +23,7 @@ export class RequestView {
     readonly headers: IncomingHttpHeaders,
     readonly origin: string,
   ) {
-    const mark = url.indexOf('?');
-    this.path = mark < 0 ? url : url.slice(0, mark);
+    this.path = withoutQuery(url);
     this.route = canonicalPath(this.path);
   }
 
@@ -63,6 +62,17 @@ export class RequestView {
   /** What stands before the path where a match names this request: the origin, for another host. */
   get prefix(): string {
     return this.thirdParty ? this.origin : '';
+  }
+
+  /** The request as a user's function gets it, before anything has answered. */
+  toRequest(): CapturedRequest {
+    const { method, origin, url, path, query, body } = this;
+    return {
+      ...{ id: 0, method, origin, url, path, query, params: {} },
+      headers: Object.fromEntries(Object.entries(this.headers).map(([name, value]) => [name, String(value)])),
+      ...{ body: body.text, bytes: body.bytes, json: body.json, form: body.form, files: body.files },
+      ...{ bodyError: body.error, state: 'pending', time: Date.now() },
+    };
   }
 
   /** `GET /a?b=1`, safe to print. */

@@ -1,4 +1,5 @@
 import { decodeEscapes as decode } from '../../protocol/escapes';
+import { canonicalSegment } from '../http/paths';
 
 export type Params = Record<string, string>;
 
@@ -20,14 +21,8 @@ const NO_PARAMS: Params = Object.freeze({});
 
 export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
-const canonicalSegment = (segment: string): string => decode(segment).replaceAll('%', '%25').replaceAll('/', '%2F');
 const decodeField = (text: string): string => decode(text.replaceAll('+', ' '));
 const isParameter = (segment: string): boolean => segment.length > 1 && segment.startsWith(':');
-
-/** One spelling for `/caf%C3%A9` and `/café`, in which an escaped slash still differs from a real one. */
-export function canonicalPath(path: string): string {
-  return path.includes('%') ? path.split('/').map(canonicalSegment).join('/') : path;
-}
 
 function wildcardSource(text: string, literal: (part: string) => string): string {
   return text

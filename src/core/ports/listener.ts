@@ -1,9 +1,9 @@
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { InputError, messageOf } from '../../protocol/validate';
-import type { Engine } from '../engine/engine';
 import type { Arrival } from '../exchange/exchange';
 import type { Scope } from '../state/scope';
+import type { Reception } from './reception';
 import { declineUpgrade, isWebSocket, responseOn } from './socket-response';
 import type * as Tunnel from './tunnel';
 
@@ -39,28 +39,29 @@ export class Listener {
   private readonly tunnels = new WeakMap<Socket, Arrival>();
   private readonly direct: Arrival;
 
-  private constructor(engine: Engine, scope?: Scope) {
+  private constructor(reception: Reception, scope?: Scope) {
+    const owner = scope ?? reception.engine.scopes.root;
     this.direct = { scope };
     this.server
       .on('connection', (socket) => {
         if (!this.sockets.has(socket)) this.sockets.add(socket.once('close', () => this.sockets.delete(socket)));
       })
-      .on('request', (req, res) => engine.handle(req, res, this.arrivalOf(req)))
+      .on('request', (req, res) => reception.handle(req, res, this.arrivalOf(req)))
       .on('upgrade', (req, socket: Socket, head) => {
         if (!isWebSocket(req)) declineUpgrade(this.server, req, head);
-        else engine.handle(req, responseOn(req, socket, head), { ...this.arrivalOf(req), upgrade: socket });
+        else reception.handle(req, responseOn(req, socket, head), { ...this.arrivalOf(req), upgrade: socket });
       })
       .on('connect', (req, socket: Socket, head) => {
         const { openTunnel }: typeof Tunnel = require('./tunnel');
-        void openTunnel(engine, scope ?? engine.scopes.root, { req, socket, head }, (inner, tunnelOrigin) => {
-          this.tunnels.set(inner, { scope: scope ?? engine.scopes.root, tunnelOrigin });
+        void openTunnel(reception, owner, { req, socket, head }, (inner, tunnelOrigin) => {
+          this.tunnels.set(inner, { scope: owner, tunnelOrigin });
           this.server.emit('connection', inner);
         });
       });
   }
 
-  static start(engine: Engine, { scope, host = '127.0.0.1', port = 0 }: Place): Promise<Listener> {
-    const listener = new Listener(engine, scope);
+  static start(reception: Reception, { scope, host = '127.0.0.1', port = 0 }: Place): Promise<Listener> {
+    const listener = new Listener(reception, scope);
     return new Promise((resolve, reject) => {
       listener.server.on('error', (error) => reject(listenError(error, host, port)));
       listener.server.listen(port, host, () => resolve(listener));

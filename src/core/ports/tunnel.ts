@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
-import type { Engine } from '../engine/engine';
 import { isBrowserVendor, kindOfHost, proxyRefusal, refusalOf } from '../engine/host-policy';
 import { type Answer, textAnswer } from '../http/answer';
 import { certificateAuthority } from '../http/certificates';
 import { Capture } from '../state/capture';
 import type { Scope } from '../state/scope';
+import type { Reception } from './reception';
 import { responseOn } from './socket-response';
 
 const TLS_HANDSHAKE = 0x16;
@@ -18,7 +18,7 @@ interface Connect {
   head: Buffer;
 }
 
-function captureRefusal(engine: Engine, scope: Scope, { headers }: IncomingMessage, url: URL): Answer {
+function captureRefusal({ setting }: Reception, scope: Scope, { headers }: IncomingMessage, url: URL): Answer {
   const explanation = refusalOf(url);
   const answer = textAnswer(403, explanation);
   const { 'proxy-authorization': _token, ...shown } = headers;
@@ -26,18 +26,19 @@ function captureRefusal(engine: Engine, scope: Scope, { headers }: IncomingMessa
   Object.assign(capture, { thirdParty: true, background: isBrowserVendor(url), answer, explanation });
   Object.assign(capture, { state: 'answered', answeredBy: 'refused', duration: 0 });
   scope.log.add(capture);
-  engine.logRequest(capture);
+  setting.onSettled(capture);
   return answer;
 }
 
-function refusalFor(engine: Engine, scope: Scope, req: IncomingMessage): Answer | undefined {
+function refusalFor(reception: Reception, scope: Scope, req: IncomingMessage): Answer | undefined {
+  const { engine } = reception;
   if (!/^[\w.:[\]-]+:\d+$/.test(req.url ?? '') || !URL.canParse(`https://${req.url}`)) {
     return textAnswer(400, 'CONNECT needs a host and a port');
   }
   const url = new URL(`https://${req.url}`);
   return (
-    proxyRefusal(engine, scope, req) ??
-    (kindOfHost(engine, scope, url) === 'refuse' ? captureRefusal(engine, scope, req, url) : undefined)
+    proxyRefusal(engine.options.token, scope.access, req) ??
+    (kindOfHost(engine, scope, url) === 'refuse' ? captureRefusal(reception, scope, req, url) : undefined)
   );
 }
 
@@ -46,12 +47,12 @@ function refusalFor(engine: Engine, scope: Scope, req: IncomingMessage): Answer 
  * what comes through goes down the pipeline like any request.
  */
 export async function openTunnel(
-  engine: Engine,
+  reception: Reception,
   scope: Scope,
   { req, socket, head }: Connect,
   serve: (inner: Socket, origin: string) => void,
 ): Promise<void> {
-  const refusal = refusalFor(engine, scope, req);
+  const refusal = refusalFor(reception, scope, req);
   if (refusal) {
     responseOn(req, socket, head).writeHead(refusal.status, refusal.headers).end(refusal.body);
     return;

@@ -1,7 +1,7 @@
+import type { Candidate } from '../../protocol/closeness';
 import { distance, nearest } from '../../protocol/closeness';
 import { isObject } from '../../protocol/validate';
 import type { Difference } from '../../protocol/wire';
-import type { Candidate } from '../explain/explain-miss';
 import { parseFields } from '../http/body';
 import { subsetDifferences } from '../http/json/json-subset';
 import { type RequestKey, slugOf } from './request-key';

@@ -1,11 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { relative, sep } from 'node:path';
+import type { ServerOptions, UpstreamOptions } from '../../protocol/options';
 import { secretTest } from '../../protocol/secrets';
-import type { Exchange } from '../exchange/exchange';
 import { type Answer, createAnswer, JSON_TYPE } from '../http/answer';
-import { sendMiss } from '../stages/miss';
-import type { Capture } from '../state/capture';
-import type { Upstream } from '../upstream/upstream';
+import type { RequestView } from '../http/request-view';
 import { cleanResponse, OWN_ORIGIN } from './clean-response';
 import { closestRecordings } from './closest-recordings';
 import { FileCache, pathIn, writeAtomically, writeDraft } from './files';
@@ -18,10 +16,12 @@ import {
   type RecordedResponse,
   type Recording,
 } from './recording-format';
-import type { RecordingStore } from './recording-store';
+import type { Asked, Recorder, RecordingMiss, RecordingStore } from './recording-store';
 import { fileNameOf, type KeyRules, keyOf, type RequestKey } from './request-key';
 
 const DRAFT = createAnswer(200, { 'content-type': JSON_TYPE }, Buffer.from('{}'));
+
+export type StoreOptions = UpstreamOptions & Pick<ServerOptions, 'noStore' | 'legacyRoutes'>;
 
 interface Place {
   key: RequestKey;
@@ -45,91 +45,91 @@ export class FolderStore implements RecordingStore {
 
   constructor(
     private readonly folder: string,
-    private readonly upstream: Upstream,
+    private readonly options: StoreOptions,
+    private readonly rewrite: (url: string) => string,
   ) {
-    const { ignoreParameters, ignoreJsonFields, redact, keep } = upstream.options;
+    const { ignoreParameters, ignoreJsonFields, redact, keep } = options;
     this.rules = { ignoreParameters, ignoreJsonFields, isSecret: secretTest(redact, keep) };
   }
 
-  find({ capture, scope, engine }: Exchange, mode: 'mock' | 'mockrecord'): Answer | undefined {
-    const position = scope.positionIn(this.folder);
-    const { name, file } = this.placeOf(capture);
-    const writes = isWrite(capture);
+  find({ request, positions }: Asked, mode: 'mock' | 'mockrecord'): Answer | undefined {
+    const position = positions.in(this.folder);
+    const { name, file } = this.placeOf(request);
+    const writes = isWrite(request);
     if (mode === 'mockrecord' && !writes && position.isStale(name)) return undefined;
     const own = (): Recording | undefined => this.cache.read(file);
-    const override = (): Recording | undefined => this.readPrism(capture, mode, '.override');
+    const override = (): Recording | undefined => this.readPrism(request, mode, '.override');
     // Looking for an override first costs every replay, so that is done only where /_prism can make one.
-    const first = engine.options.legacyRoutes ? (override() ?? own()) : (own() ?? override());
-    const recording = first ?? this.readPrism(capture, mode, '');
+    const first = this.options.legacyRoutes ? (override() ?? own()) : (own() ?? override());
+    const recording = first ?? this.readPrism(request, mode, '');
     if (!recording) return undefined;
     const { answer } = chooseResponse(recording.responses, position.seen);
     if (writes) position.addWrite(name, false);
     const headers = { ...answer.headers };
-    if (headers.location) headers.location = String(headers.location).replace(OWN_ORIGIN, capture.origin);
-    if (engine.noStore) headers['cache-control'] = 'no-store';
+    if (headers.location) headers.location = String(headers.location).replace(OWN_ORIGIN, request.origin);
+    if (this.options.noStore !== false) headers['cache-control'] = 'no-store';
     return { ...answer, headers };
   }
 
-  startRecording({ capture, scope, engine }: Exchange): (answer: Answer) => void {
-    const position = scope.positionIn(this.folder);
-    if (position.isAhead && !isWrite(capture)) {
-      engine.warn(
-        `${capture} is recorded from a backend that did not get the replayed writes before it. If they matter, use record mode`,
-      );
-    }
-    return this.saverFor(capture, position);
+  startRecording({ request, positions }: Asked): Recorder {
+    const position = positions.in(this.folder);
+    const warning = `${request} is recorded from a backend that did not get the replayed writes before it. If they matter, use record mode`;
+    return {
+      warning: position.isAhead && !isWrite(request) ? warning : undefined,
+      save: this.saverFor(request, position),
+    };
   }
 
   /** Gives the function that saves the response, and says whether it did. */
-  saverFor(capture: Capture, position: Position): (answer: Answer) => boolean {
-    const place = this.placeOf(capture);
-    const writes = isWrite(capture);
+  saverFor(request: RequestView, position: Position): (answer: Answer) => boolean {
+    const place = this.placeOf(request);
+    const writes = isWrite(request);
     const before = position.live;
     // The first response to a write stands for all, so that its file does not depend on what ran beside it.
     const after = writes && !before[place.name] ? undefined : sorted(before);
     position.noteFetch(place.name);
     return (answer) => {
       if (writes) position.addWrite(place.name, true);
-      if (!this.shouldSave(capture, answer)) return false;
-      this.save(place, { after, answer: cleanResponse(answer, capture.origin, this.rules.isSecret) });
+      if (!this.shouldSave(request, answer)) return false;
+      this.save(place, { after, answer: cleanResponse(answer, request.origin, this.rules.isSecret) });
       return true;
     };
   }
 
-  miss(exchange: Exchange): true {
-    const { key, file } = this.placeOf(exchange.capture);
+  miss({ request }: Asked): RecordingMiss {
+    const { key, file } = this.placeOf(request);
     const closest = closestRecordings(key, this.names(), (name) => this.cache.read(pathIn(this.folder, name))?.request);
     const draft = writeDraft(file, printRecording(key, [{ answer: DRAFT }]));
-    return sendMiss(exchange, { closest, draft: draft && relative('.', draft) });
+    return { closest, draft: draft && relative('.', draft) };
   }
 
-  private placeOf(capture: Capture): Place {
-    const key = keyOf(capture, this.rules);
-    const { recordingName } = this.upstream.options;
+  private placeOf(request: RequestView): Place {
+    const key = keyOf(request, this.rules);
+    const { recordingName } = this.options;
     if (recordingName) {
-      const name = recordingName(capture.toRequest());
+      const name = recordingName(request.toRequest());
       return { key, name, file: pathIn(this.folder, name) };
     }
     const name = fileNameOf(key);
     return { key, name, file: this.folder + sep + name };
   }
 
-  private readPrism(capture: Capture, mode: string, suffix: string): Recording | undefined {
-    const url = prism.filterUrl(this.upstream.rewrite(capture.url), this.rules.ignoreParameters);
-    for (const spelling of new Set([...prism.bodySpellings(capture), ''])) {
+  private readPrism(request: RequestView, mode: string, suffix: string): Recording | undefined {
+    const url = prism.filterUrl(this.rewrite(request.url), this.rules.ignoreParameters);
+    for (const spelling of new Set([...prism.bodySpellings(request), ''])) {
       const names = [prism.hashedName(url, spelling), prism.readableName(url, spelling)];
-      for (const name of names.flatMap((one) => [prism.siblingName(one, capture.method), one])) {
+      for (const name of names.flatMap((one) => [prism.siblingName(one, request.method), one])) {
         const found = this.cache.read(pathIn(this.folder, name + suffix));
-        if (found && (mode === 'mock' || (found.method ?? capture.method) === capture.method)) return found;
+        if (found && (mode === 'mock' || (found.method ?? request.method) === request.method)) return found;
       }
     }
     return undefined;
   }
 
-  private shouldSave(capture: Capture, { status, headers }: Answer): boolean {
-    const { recordStatuses, shouldRecord } = this.upstream.options;
+  private shouldSave(request: RequestView, { status, headers }: Answer): boolean {
+    const { recordStatuses, shouldRecord } = this.options;
     const fits = (rule: number | string): boolean => String(status).startsWith(String(rule).replace('xx', ''));
-    const verdict: unknown = !shouldRecord || shouldRecord(capture.toRequest(), { status, headers });
+    const verdict: unknown = !shouldRecord || shouldRecord(request.toRequest(), { status, headers });
     if (verdict instanceof Promise) throw new Error('shouldRecord must answer at once, not with a promise');
     return Boolean(verdict) && (recordStatuses?.some(fits) ?? true);
   }

@@ -62,3 +62,18 @@ export class Position {
     return copy;
   }
 }
+
+/** Where a scope stands in each folder. */
+export class Positions {
+  constructor(private readonly byFolder = new Map<string, Position>()) {}
+
+  in(folder: string): Position {
+    const position = this.byFolder.get(folder) ?? new Position();
+    this.byFolder.set(folder, position);
+    return position;
+  }
+
+  copy(): Positions {
+    return new Positions(new Map([...this.byFolder].map(([folder, position]) => [folder, position.copy()])));
+  }
+}

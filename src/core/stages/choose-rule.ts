@@ -2,8 +2,8 @@ import { InputError } from '../../protocol/validate';
 import type { WireCallResult } from '../../protocol/wire';
 import type { Exchange } from '../exchange/exchange';
 import type { Question } from '../state/channel';
+import type { RuleIndexes, RuleKind, RuleKinds } from '../state/rule-book';
 import { describeRule, type Rule } from '../state/rules';
-import type { RuleKind, RuleKinds } from '../state/scope';
 
 type Usable<Kind extends RuleKind> = (rule: RuleKinds[Kind]) => boolean;
 
@@ -12,7 +12,7 @@ export async function callFunction(exchange: Exchange, rule: Rule, question: Que
   const { channel } = rule;
   let result: WireCallResult | undefined;
   if (channel) {
-    await exchange.pause((wake) =>
+    await exchange.waits.pause((wake) =>
       channel.ask(question, (answer) => {
         result = answer;
         wake();
@@ -22,42 +22,41 @@ export async function callFunction(exchange: Exchange, rule: Rule, question: Que
   const name = `The function for ${describeRule(rule)}`;
   if (result?.error !== undefined) throw new InputError(`${name} failed: ${result.error}`, 500);
   if (result) return result;
-  if (exchange.hurried) throw new InputError(`${name} had not answered when the mocks were reset`, 503);
+  if (exchange.waits.hurried) throw new InputError(`${name} had not answered when the mocks were reset`, 503);
   throw new InputError(`${name} cannot answer: its test process is gone`, 502);
 }
 
 /** The rules whose data matches, newest first, the scope's own before the defaults. */
 function* candidates<Kind extends RuleKind>(
-  { scope, engine, capture }: Exchange,
+  { scope, capture }: Exchange,
+  defaults: RuleIndexes,
   kind: Kind,
   isUsable: Usable<Kind>,
 ): Generator<RuleKinds[Kind], undefined> {
-  for (const { rules } of [scope, engine.defaults]) {
+  for (const rules of [scope.rules, defaults] as RuleIndexes[]) {
     let rule = rules[kind].find(capture, Infinity, isUsable);
     for (; rule; rule = rules[kind].find(capture, rule.id, isUsable)) yield rule;
   }
 }
 
 /** Asks about a whole run of match functions in one round trip. */
-async function chooseByFunctions<Kind extends RuleKind>(
+async function chooseByFunctions<Found extends Rule>(
   exchange: Exchange,
-  kind: Kind,
-  isUsable: Usable<Kind>,
-): Promise<RuleKinds[Kind] | undefined> {
-  const rules = candidates(exchange, kind, isUsable);
+  rules: Generator<Found, undefined>,
+): Promise<Found | undefined> {
   let next = rules.next().value;
   while (next?.matchCall) {
     const first = next;
-    const run: Array<RuleKinds[Kind]> = [];
+    const run: Found[] = [];
     for (; next?.matchCall && next.channel === first.channel; next = rules.next().value) run.push(next);
     const match = run.map((rule) => rule.matchCall?.id ?? 0);
     const { matched, differences } = await callFunction(exchange, first, { request: exchange.capture.toWire(), match });
     const chosen = run.find((rule) => rule.matchCall?.id === matched);
     if (chosen) return chosen;
-    exchange.declined ??= new Map();
+    exchange.mocking.declined ??= new Map();
     for (const rule of run) {
       const difference = differences?.[rule.matchCall?.id ?? 0];
-      if (difference) exchange.declined.set(rule, difference);
+      if (difference) exchange.mocking.declined.set(rule, difference);
     }
   }
   return next;
@@ -66,14 +65,14 @@ async function chooseByFunctions<Kind extends RuleKind>(
 /** The newest usable rule that matches. A promise only when a match function has a say. */
 export function chooseRule<Kind extends RuleKind>(
   exchange: Exchange,
+  defaults: RuleIndexes,
   kind: Kind,
   isUsable: Usable<Kind>,
 ): RuleKinds[Kind] | undefined | Promise<RuleKinds[Kind] | undefined> {
-  const { scope, engine, capture } = exchange;
-  const rule =
-    scope.rules[kind].find(capture, Infinity, isUsable) ??
-    engine.defaults.rules[kind].find(capture, Infinity, isUsable);
-  return rule?.matchCall ? chooseByFunctions(exchange, kind, isUsable) : rule;
+  const { capture } = exchange;
+  const own: RuleIndexes = exchange.scope.rules;
+  const rule = own[kind].find(capture, Infinity, isUsable) ?? defaults[kind].find(capture, Infinity, isUsable);
+  return rule?.matchCall ? chooseByFunctions(exchange, candidates(exchange, defaults, kind, isUsable)) : rule;
 }
 
 export const always = (): boolean => true;

@@ -2,6 +2,7 @@ import { CONTROL_PATH } from '../../protocol/wire';
 import type * as Router from '../control/router';
 import type { Exchange } from '../exchange/exchange';
 import { type Answer, textAnswer } from '../http/answer';
+import { withoutQuery } from '../http/paths';
 import type { Stage } from './stage';
 
 const PREFIX = CONTROL_PATH.slice(0, -1);
@@ -15,15 +16,16 @@ export function sendControl({ req, res }: Exchange, { status, headers, body }: A
   return true;
 }
 
-export const answerControl: Stage = (exchange) => {
+export const answerControl: Stage = (exchange, engine) => {
   // A mounted middleware answers below its mount path too.
-  const url = exchange.req.url?.startsWith(PREFIX) ? exchange.req.url : exchange.url;
+  const url = exchange.req.url?.startsWith(PREFIX) ? exchange.req.url : exchange.route.url;
   if (!url.startsWith(PREFIX)) return false;
-  const path = url.replace(/\?.*/s, '');
+  const path = withoutQuery(url);
   if (path === PREFIX) return sendControl(exchange, textAnswer(302, 'Moved', { location: `.${CONTROL_PATH}` }));
   if (!path.startsWith(CONTROL_PATH)) return false;
   router ??= require('../control/router') as typeof Router;
+  const { req, res, capture: request, scope, route } = exchange;
   return router
-    .callRoute(exchange, path.slice(CONTROL_PATH.length))
+    .callRoute({ req, res, request, scope }, route, engine, path.slice(CONTROL_PATH.length))
     .then((answer) => !answer || sendControl(exchange, answer));
 };

@@ -13,10 +13,10 @@ export function millisecondsOf(delay: Delay, random: () => number = Math.random)
 
 /** Waits, and leaves the answer to the next stage. */
 export function wait(exchange: Exchange, length: Delay | undefined): false | Promise<false> {
-  return length ? exchange.sleep(millisecondsOf(length)).then(() => false) : false;
+  return length ? exchange.waits.sleep(millisecondsOf(length)).then(() => false) : false;
 }
 
-export const delay: Stage = (exchange) =>
-  andThen(exchange.mocksApply ? chooseRule(exchange, 'delays', always) : undefined, (rule) =>
-    wait(exchange, rule ? rule.delay : exchange.engine.upstreams.delayFor(exchange)),
+export const delay: Stage = (exchange, { defaults, upstreams }) =>
+  andThen(exchange.mocking.applies ? chooseRule(exchange, defaults.rules, 'delays', always) : undefined, (rule) =>
+    wait(exchange, rule ? rule.delay : upstreams.delayFor(exchange.route, exchange.scope)),
   );

@@ -4,7 +4,8 @@ import { type Duplex, PassThrough } from 'node:stream';
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { Dispatcher } from 'undici';
 import type { Answerer, HeaderMap } from '../../protocol/types';
-import type { Exchange, Head } from '../exchange/exchange';
+import type { Exchange } from '../exchange/exchange';
+import type { Head } from '../http/answer';
 import { type Answer, NO_BYTES } from '../http/answer';
 import { endToEndHeaders } from '../http/headers';
 import { Collector } from '../http/read-body';
@@ -15,6 +16,9 @@ const CAPTURED_BYTES = 1024 * 1024;
 
 interface ForwardOptions {
   by?: Answerer;
+  noStore?: boolean;
+  /** How many bytes of the response `onComplete` takes. */
+  collect?: number;
   /** Changes the headers that go to the target. */
   prepare?(headers: HeaderMap): void;
   /** Gets the response before the browser has the end of it. The body is absent if it passed the limit. */
@@ -40,7 +44,7 @@ class Relay implements Dispatcher.DispatchHandler {
   ) {
     // The app's own files are neither recorded nor kept.
     const kept = options.by ? 0 : CAPTURED_BYTES;
-    this.collector = new Collector(options.onComplete ? exchange.engine.limits.bodyBytes : kept);
+    this.collector = new Collector(options.collect ?? kept);
     this.timer = setTimeout(
       () => this.fail(new DOMException('The upstream is too slow', 'TimeoutError')),
       upstream.timeout,
@@ -86,12 +90,11 @@ class Relay implements Dispatcher.DispatchHandler {
   onResponseStart(controller: Controller, status: number, headers: IncomingHttpHeaders, statusText?: string): void {
     if (status < 200) return;
     const { exchange, upstream, options } = this;
-    const { res, engine } = exchange;
+    const { res } = exchange;
     clearTimeout(this.timer);
     const printable = /^[\x20-\x7e]*$/.test(statusText ?? '') ? statusText : undefined;
     this.head = upstream.incoming({ status, statusText: printable, headers: endToEndHeaders(headers) }, exchange);
-    const uncached = engine.noStore && !options.by && exchange.host !== 'pass';
-    const sent = uncached ? { ...this.head.headers, 'cache-control': 'no-store' } : this.head.headers;
+    const sent = options.noStore ? { ...this.head.headers, 'cache-control': 'no-store' } : this.head.headers;
     exchange.begin({ ...this.head, headers: sent }, options.by ?? 'upstream');
     if (!headers['content-length']) exchange.flush();
     res.on('drain', () => controller.resume());

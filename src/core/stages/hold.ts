@@ -1,27 +1,28 @@
 import type { Exchange } from '../exchange/exchange';
-import type { Rule } from '../state/rules';
+import type { Hold } from '../state/rules';
 import { always, chooseRule } from './choose-rule';
 import { andThen, type Stage } from './stage';
 
-async function keepWaiting(exchange: Exchange, { id, owner }: Rule): Promise<false> {
-  const { capture, scope } = exchange;
+async function keepWaiting({ capture, scope, waits }: Exchange, { id, waiting }: Hold): Promise<false> {
   const mark = (heldBy?: number): void => {
     capture.heldBy = heldBy;
     if (capture.duration === undefined) capture.state = heldBy ? 'held' : 'pending';
     scope.log.changed(capture);
   };
-  // The hold may have been released while a match function ran.
-  if (!owner.rules.holds.get(id)) return false;
-  await exchange.park((release) => {
-    owner.held.set(capture, release);
+  await waits.park((release) => {
+    waiting.set(capture, release);
     mark(id);
     return () => {
-      owner.held.delete(capture);
+      waiting.delete(capture);
       mark();
     };
   });
   return false;
 }
 
-export const hold: Stage = (exchange) =>
-  andThen(chooseRule(exchange, 'holds', always), (rule) => (rule ? keepWaiting(exchange, rule) : false));
+export const hold: Stage = (exchange, { defaults }) =>
+  andThen(chooseRule(exchange, defaults.rules, 'holds', always), (rule) => {
+    // The hold may have been released while a match function ran.
+    const isOn = rule && (exchange.scope.rules.holds.get(rule.id) ?? defaults.rules.holds.get(rule.id));
+    return isOn ? keepWaiting(exchange, isOn) : false;
+  });

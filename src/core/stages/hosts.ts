@@ -1,25 +1,24 @@
-import { isLoopback } from '../../protocol/hosts';
 import { isBrowserVendor, kindOfHost, proxyRefusal, refusalOf } from '../engine/host-policy';
 import { textAnswer } from '../http/answer';
 import type { Stage } from './stage';
 
 /** Decides what a request that uses the server as its proxy may reach. */
-export const checkHost: Stage = (exchange) => {
-  if (!exchange.proxied) return false;
-  const { engine, scope, req, capture, arrival } = exchange;
-  const refusal = arrival.tunnelOrigin ? undefined : proxyRefusal(engine, scope, req);
+export const checkHost: Stage = (exchange, engine) => {
+  if (!exchange.route.proxied) return false;
+  const { scope, req, capture, arrival } = exchange;
+  const refusal = arrival.tunnelOrigin ? undefined : proxyRefusal(engine.options.token, scope.access, req);
   if (refusal) return exchange.send(refusal, 'refused');
   delete req.headers['proxy-authorization'];
   const url = new URL(capture.origin);
-  exchange.host = kindOfHost(engine, scope, url);
+  exchange.route.host = kindOfHost(engine, scope, url);
   // An API on a fixed localhost port is still the app's own, so plain paths match it.
-  capture.thirdParty = exchange.host !== 'own' && !(exchange.host === 'intercept' && isLoopback(url.hostname));
-  capture.background = exchange.host === 'refuse' && isBrowserVendor(url) && !req.headers.referer;
+  capture.thirdParty = exchange.route.host !== 'own' && exchange.route.host !== 'local';
+  capture.background = exchange.route.host === 'refuse' && isBrowserVendor(url) && !req.headers.referer;
   return false;
 };
 
 export const refuseHost: Stage = (exchange) => {
-  if (exchange.host !== 'refuse') return false;
+  if (exchange.route.host !== 'refuse') return false;
   exchange.capture.explanation = refusalOf(new URL(exchange.capture.origin));
   return exchange.send(textAnswer(403, exchange.capture.explanation), 'refused');
 };

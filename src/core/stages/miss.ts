@@ -1,28 +1,47 @@
+import { redactUrl } from '../../protocol/secrets';
+import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
 import type * as Explain from '../explain/explain-miss';
-import { textAnswer } from '../http/answer';
+import { createAnswer, textAnswer } from '../http/answer';
+import type { RecordingMiss } from '../recordings/recording-store';
 import { wantsPage } from './app';
 import type * as AppFolder from './app-folder';
 import type { Stage } from './stage';
 
-function sendExplanation(exchange: Exchange, explain: () => string): true {
+function sendExplanation(exchange: Exchange, explanation: string, answer = textAnswer(404, explanation)): true {
   const { capture, scope } = exchange;
-  capture.body.requireWithinLimits();
-  capture.explanation = explain();
-  scope.log.weigh(capture, 2 * capture.explanation.length);
-  return exchange.send(textAnswer(404, capture.explanation), 'miss');
+  capture.explanation = explanation;
+  scope.log.weigh(capture, 2 * explanation.length);
+  return exchange.send(answer, 'miss');
 }
 
-export function sendMiss(exchange: Exchange, recordings?: Explain.RecordingHints): true {
+export function sendMiss(exchange: Exchange, engine: Engine, recordings?: RecordingMiss): true {
   const { explainMiss }: typeof Explain = require('../explain/explain-miss');
-  return sendExplanation(exchange, () => explainMiss(exchange, recordings));
+  const { capture: request, mocking, scope, route } = exchange;
+  const { upstreams, scopes, defaults } = engine;
+  request.body.requireWithinLimits();
+  const upstream = route.host === 'own' && (upstreams.app || engine.mounted) ? upstreams.find(route, scope) : undefined;
+  const devServerMayAnswer =
+    upstream !== undefined && !upstream.target && upstreams.modeFor(route, scope, upstream) === 'mock';
+  const explanation = explainMiss({
+    request,
+    mocking,
+    scope,
+    scopes: scopes.all,
+    defaults: defaults.rules,
+    recordings,
+    devServerMayAnswer,
+  });
+  if (!recordings?.text) return sendExplanation(exchange, explanation);
+  const own = createAnswer(404, { 'content-type': 'text/plain' }, Buffer.from(recordings.text));
+  return sendExplanation(exchange, `${explanation}\n  ${redactUrl(recordings.text)}`, own);
 }
 
-export const answerMiss: Stage = (exchange) => {
-  const { app } = exchange.engine.options;
-  const { upstreams } = exchange.engine;
-  if (!app || upstreams.app || exchange.host !== 'own' || !wantsPage(exchange) || upstreams.find(exchange))
-    return sendMiss(exchange);
+export const answerMiss: Stage = (exchange, engine) => {
+  const { options, upstreams } = engine;
+  const { route, capture, scope } = exchange;
+  const isAppPage = route.host === 'own' && wantsPage(capture) && !upstreams.find(route, scope);
+  if (!options.app || upstreams.app || !isAppPage) return sendMiss(exchange, engine);
   const { lackOfIndex }: typeof AppFolder = require('./app-folder');
-  return sendExplanation(exchange, () => `The app has no page for ${exchange.capture}\n  ${lackOfIndex(app)}`);
+  return sendExplanation(exchange, `The app has no page for ${capture}\n  ${lackOfIndex(options.app)}`);
 };

@@ -1,7 +1,8 @@
+import type { Engine } from '../engine/engine';
 import { controlReplySource } from '../engine/reply-source';
 import type { Exchange } from '../exchange/exchange';
 import { type PreparedReply, prepareReply } from '../state/prepare-reply';
-import { isUsedUp, type Mock, replyAt } from '../state/rules';
+import { type Mock, replyAt, streamOf } from '../state/rules';
 import { callFunction, chooseRule } from './choose-rule';
 import { wait } from './delay';
 import { sendFault, sendStream, sendThrottled } from './slow-replies';
@@ -9,7 +10,7 @@ import { andThen, type Stage } from './stage';
 
 function deliver(exchange: Exchange, reply: PreparedReply): boolean | Promise<boolean> {
   if (reply.passThrough) {
-    exchange.passedThrough = true;
+    exchange.mocking.passedThrough = true;
     return false;
   }
   exchange.capture.body.requireWithinLimits();
@@ -18,8 +19,8 @@ function deliver(exchange: Exchange, reply: PreparedReply): boolean | Promise<bo
   return exchange.send(reply.answer, 'mock');
 }
 
-async function deliverLater(exchange: Exchange, mock: Mock, declared: PreparedReply): Promise<boolean> {
-  const { capture, engine, scope } = exchange;
+async function deliverLater(exchange: Exchange, engine: Engine, mock: Mock, declared: PreparedReply): Promise<boolean> {
+  const { capture, scope } = exchange;
   let reply = declared;
   if (reply.call !== undefined) {
     capture.body.requireWithinLimits();
@@ -31,21 +32,21 @@ async function deliverLater(exchange: Exchange, mock: Mock, declared: PreparedRe
   return exchange.gone || deliver(exchange, reply);
 }
 
-function answerWith(exchange: Exchange, mock: Mock): boolean | Promise<boolean> {
-  const { scope, capture } = exchange;
-  const uses = scope.uses.get(mock.id) ?? 0;
-  const reply = replyAt(mock, uses);
+function answerWith(exchange: Exchange, engine: Engine, mock: Mock): boolean | Promise<boolean> {
+  const { rules } = exchange.scope;
+  const reply = replyAt(mock, rules.usesOf(mock));
   // Another request may have used the mock up while a match function ran.
-  if (!reply && mock.replies.length > 0) return answerFromMocks(exchange);
-  scope.uses.set(mock.id, uses + 1);
-  mock.everUsed = true;
-  capture.matcher = mock.matcher;
-  if (!reply) return sendStream(exchange, mock.owner.streamOf(mock));
-  return reply.call === undefined && !reply.delay ? deliver(exchange, reply) : deliverLater(exchange, mock, reply);
+  if (!reply && mock.replies.length > 0) return answerFromMocks(exchange, engine);
+  rules.countUse(mock);
+  exchange.capture.matcher = mock.matcher;
+  if (!reply) return sendStream(exchange, streamOf(mock));
+  return reply.call === undefined && !reply.delay
+    ? deliver(exchange, reply)
+    : deliverLater(exchange, engine, mock, reply);
 }
 
-export const answerFromMocks: Stage = (exchange) => {
-  if (!exchange.mocksApply) return false;
-  const chosen = chooseRule(exchange, 'mocks', (mock) => !isUsedUp(mock, exchange.scope));
-  return andThen(chosen, (mock) => (mock ? answerWith(exchange, mock) : false));
+export const answerFromMocks: Stage = (exchange, engine) => {
+  if (!exchange.mocking.applies) return false;
+  const chosen = chooseRule(exchange, engine.defaults.rules, 'mocks', exchange.scope.rules.hasRepliesLeft);
+  return andThen(chosen, (mock) => (mock ? answerWith(exchange, engine, mock) : false));
 };

@@ -24,7 +24,7 @@ function dropAfterHeaders(exchange: Exchange, { status, statusText, headers, bod
 
 export async function sendFault(exchange: Exchange, fault: Fault, answer: Answer): Promise<true> {
   exchange.capture.answeredBy = 'mock';
-  if (fault === 'hang') await exchange.park(() => () => {});
+  if (fault === 'hang') await exchange.waits.park(() => () => {});
   if (exchange.gone) return true;
   if (fault === 'drop') dropAfterHeaders(exchange, answer);
   else reset(exchange);
@@ -40,7 +40,9 @@ export async function sendThrottled(exchange: Exchange, answer: Answer, bytesPer
   exchange.flush();
   for (let sent = 0; sent < answer.body.length && !exchange.gone; sent += size) {
     const chunk = answer.body.subarray(sent, sent + size);
-    await exchange.sleep(Math.max(0, start + ((sent + chunk.length) * 1000) / bytesPerSecond - performance.now()));
+    await exchange.waits.sleep(
+      Math.max(0, start + ((sent + chunk.length) * 1000) / bytesPerSecond - performance.now()),
+    );
     res.write(chunk);
   }
   capture.answer = answer;
@@ -51,10 +53,11 @@ export async function sendThrottled(exchange: Exchange, answer: Answer, bytesPer
 
 export async function sendStream(exchange: Exchange, stream: EventStream): Promise<true> {
   // 204 is what stops an EventSource from connecting again.
-  if (stream.isOver || exchange.hurried) return exchange.send({ status: 204, headers: {}, body: NO_BYTES }, 'mock');
+  if (stream.isOver || exchange.waits.hurried)
+    return exchange.send({ status: 204, headers: {}, body: NO_BYTES }, 'mock');
   const { res } = exchange;
   const headers = { 'content-type': 'text/event-stream; charset=utf-8', 'cache-control': 'no-store, no-transform' };
-  await exchange.park((end) => {
+  await exchange.waits.park((end) => {
     exchange.begin({ status: 200, headers }, 'mock');
     exchange.flush();
     return stream.subscribe({ write: (text) => res.write(text), end });

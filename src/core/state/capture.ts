@@ -31,15 +31,19 @@ export class Capture extends RequestView {
   /** True for a call that the browser made for itself, not for a page. */
   background = false;
 
-  toRequest(matcher = this.matcher): CapturedRequest {
-    const { id, method, origin, url, path, query, body, state, answeredBy, explanation, time, duration } = this;
-    return {
-      ...{ id, method, origin, url, path, query },
-      params: { ...this.matcher?.params(this), ...matcher?.params(this) },
-      headers: Object.fromEntries(Object.entries(this.headers).map(([name, value]) => [name, String(value)])),
-      ...{ body: body.text, bytes: body.bytes, json: body.json, form: body.form, files: body.files },
-      ...{ bodyError: body.error, state, status: this.answer?.status, answeredBy, explanation, time, duration },
-    };
+  override toRequest(matcher = this.matcher): CapturedRequest {
+    const { id, state, answeredBy, explanation, time, duration } = this;
+    const params = { ...this.matcher?.params(this), ...matcher?.params(this) };
+    return Object.assign(super.toRequest(), {
+      id,
+      params,
+      state,
+      status: this.answer?.status,
+      answeredBy,
+      explanation,
+      time,
+      duration,
+    });
   }
 
   toWire(matcher?: Matcher): WireRequest {

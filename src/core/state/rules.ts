@@ -2,27 +2,33 @@ import type { Delay } from '../../protocol/types';
 import { InputError } from '../../protocol/validate';
 import type { WireRule } from '../../protocol/wire';
 import { Matcher } from '../match/matcher';
+import type { Capture } from './capture';
 import type { Channel } from './channel';
+import { EventStream } from './event-stream';
 import type { PreparedReply } from './prepare-reply';
-import type { Scope } from './scope';
 
 export interface Rule extends Pick<WireRule, 'matchCall'> {
   /** Where it was declared. A file works that out only when a report asks. */
   readonly source?: { toString(): string };
   readonly id: number;
   readonly matcher: Matcher;
-  readonly owner: Scope;
   readonly channel?: Channel;
 }
 
 export interface Mock extends Rule {
   /** None for an event stream. */
   readonly replies: PreparedReply[];
+  stream?: EventStream;
   everUsed?: boolean;
 }
 
 export interface DelayRule extends Rule {
   readonly delay: Delay;
+}
+
+export interface Hold extends Rule {
+  /** A way to release each request that it keeps waiting, oldest first. */
+  readonly waiting: Map<Capture, () => void>;
 }
 
 let lastId = 0;
@@ -31,9 +37,9 @@ export function lastRuleId(): number {
   return lastId;
 }
 
-export function createRule(owner: Scope, { request, source, matchCall }: WireRule, channel?: Channel): Rule {
+export function createRule({ request, source, matchCall }: WireRule, channel?: Channel): Rule {
   if (matchCall && !channel) throw new InputError('channel is required with matchCall');
-  return { id: ++lastId, matcher: new Matcher(request), owner, source, matchCall, channel };
+  return { id: ++lastId, matcher: new Matcher(request), source, matchCall, channel };
 }
 
 /** `GET /a (e2e/a.e2e.ts:14)` */
@@ -52,6 +58,7 @@ export function replyAt({ replies }: Mock, uses: number): PreparedReply | undefi
   return last?.times === undefined ? last : undefined;
 }
 
-export function isUsedUp(mock: Mock, { uses }: Scope): boolean {
-  return mock.replies.at(-1)?.times !== undefined && !replyAt(mock, uses.get(mock.id) ?? 0);
+export function streamOf(mock: Mock): EventStream {
+  mock.stream ??= new EventStream();
+  return mock.stream;
 }

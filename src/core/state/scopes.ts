@@ -1,13 +1,15 @@
 import type { ServerResponse } from 'node:http';
+import type { Limits } from '../../protocol/options';
 import { InputError } from '../../protocol/validate';
 import { SCOPE_COOKIE } from '../../protocol/wire';
-import type { Engine } from '../engine/engine';
 import { checkLimit } from '../http/limits';
-import { Listener } from '../ports/listener';
+import type { Port } from './access';
 import { Channel } from './channel';
 import { Scope } from './scope';
 
 const COOKIE = new RegExp(`(?:^|[;,]\\s*)${SCOPE_COOKIE}=([\\w-]+)`, 'g');
+
+export type OpenPort = (scope: Scope) => Promise<Port>;
 
 /** The scopes of a server, and the channels of the test processes that own them. */
 export class Scopes {
@@ -16,8 +18,11 @@ export class Scopes {
   private readonly byId = new Map<string, Scope>();
   private readonly channels = new Map<string, Channel>();
 
-  constructor(private readonly engine: Engine) {
-    this.root = new Scope(engine.limits);
+  constructor(
+    private readonly limits: Limits,
+    private readonly openPort: OpenPort,
+  ) {
+    this.root = new Scope(limits);
   }
 
   /** The root comes first. */
@@ -26,7 +31,7 @@ export class Scopes {
   }
 
   get(id: string): Scope {
-    const scope = id === this.root.id ? this.root : this.byId.get(id);
+    const scope = id === this.root.access.id ? this.root : this.byId.get(id);
     if (!scope) throw new InputError('This scope does not exist: it was closed, or the server has restarted', 404);
     return scope;
   }
@@ -39,22 +44,22 @@ export class Scopes {
   }
 
   async create(channel?: Channel): Promise<Scope> {
-    checkLimit(this.engine.limits, 'scopes', this.byId.size);
-    const scope = new Scope(this.engine.limits);
-    scope.channel = channel;
-    this.byId.set(scope.id, scope);
+    checkLimit(this.limits, 'scopes', this.byId.size);
+    const scope = new Scope(this.limits);
+    scope.access.channel = channel;
+    this.byId.set(scope.access.id, scope);
     try {
-      scope.listener = await Listener.start(this.engine, { scope, host: this.engine.options.host });
+      scope.access.port = await this.openPort(scope);
     } finally {
-      if (!scope.listener || !this.byId.has(scope.id)) await this.close(scope);
+      if (!scope.access.port || !this.byId.has(scope.access.id)) await this.close(scope);
     }
     return scope;
   }
 
   async close(scope: Scope): Promise<void> {
-    this.byId.delete(scope.id);
+    this.byId.delete(scope.access.id);
     await scope.reset();
-    await scope.listener?.close();
+    await scope.access.port?.close();
   }
 
   async closeAll(): Promise<void> {
@@ -69,8 +74,8 @@ export class Scopes {
     res.on('close', () => {
       this.channels.delete(channel.id);
       for (const scope of this.all) {
-        if (scope.channel === channel) void this.close(scope);
-        else scope.removeRulesOf(channel);
+        if (scope.access.channel === channel) void this.close(scope);
+        else scope.rules.removeAllOf(channel);
       }
     });
   }

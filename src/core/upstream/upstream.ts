@@ -1,16 +1,17 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type * as Undici from 'undici';
 import { isBelow, loginOf } from '../../protocol/hosts';
 import type { NamedUpstreamOptions } from '../../protocol/options';
 import { hideInMessages } from '../../protocol/secrets';
 import type { HeaderMap, Mode } from '../../protocol/types';
 import { messageOf } from '../../protocol/validate';
-import { SCOPE_COOKIE } from '../../protocol/wire';
-import type { Exchange, Head } from '../exchange/exchange';
+import { SCOPE_COOKIE, SWITCH_HEADER } from '../../protocol/wire';
+import type { Head } from '../http/answer';
 import { type Answer, lowerCaseHeaders, textAnswer } from '../http/answer';
 import { endToEndHeaders, pointAt } from '../http/headers';
 import type * as OwnStore from '../recordings/folder-store';
 import type { RecordingStore } from '../recordings/recording-store';
-import { SWITCH_HEADER } from '../stages/switch';
+import type { Route } from './route';
 
 const DEFAULT_TIMEOUT = 30_000;
 const OWN_COOKIE = new RegExp(`(^|;\\s*)${SCOPE_COOKIE}=[^;]*`, 'g');
@@ -20,6 +21,13 @@ export interface Outgoing {
   target: URL;
   path: string;
   headers: HeaderMap;
+}
+
+/** The browser's side of a request that is passed on. */
+export interface Passage {
+  route: Route;
+  req: IncomingMessage;
+  res: ServerResponse;
 }
 
 /** A real backend: which requests are its own, how they go to it, and where its recordings are. */
@@ -33,7 +41,7 @@ export class Upstream {
 
   constructor(
     readonly name: string,
-    readonly options: NamedUpstreamOptions,
+    readonly options: NamedUpstreamOptions & OwnStore.StoreOptions,
   ) {
     const { target, context, host, rewrite = {} } = options;
     this.target = target ? new URL(target) : undefined;
@@ -54,7 +62,7 @@ export class Upstream {
   get store(): RecordingStore | undefined {
     if (!this.recordings && this.options.recordings) {
       const { FolderStore }: typeof OwnStore = require('../recordings/folder-store');
-      this.recordings = new FolderStore(this.options.recordings, this);
+      this.recordings = new FolderStore(this.options.recordings, this.options, (url) => this.rewrite(url));
     }
     return this.recordings;
   }
@@ -82,8 +90,8 @@ export class Upstream {
   }
 
   /** A request for another host names its own target. */
-  hasTarget(exchange: Exchange): boolean {
-    return this.target !== undefined || exchange.host !== 'own';
+  hasTarget({ host }: Route): boolean {
+    return this.target !== undefined || host !== 'own';
   }
 
   rewrite(url: string): string {
@@ -91,8 +99,8 @@ export class Upstream {
     return rewritten.startsWith('/') ? rewritten : `/${rewritten}`;
   }
 
-  outgoing({ req, url, capture, proxied }: Exchange): Outgoing {
-    const target = this.target ?? new URL(capture.origin);
+  outgoing({ req, route: { url, origin, proxied } }: Passage): Outgoing {
+    const target = this.target ?? new URL(origin);
     const headers = endToEndHeaders(req.headers);
     if (this.options.changeOrigin !== false) headers.host = target.host;
     if (SWITCH_HEADER in headers) delete headers[SWITCH_HEADER];
@@ -107,12 +115,12 @@ export class Upstream {
   }
 
   /** Turns the head of the target's response into the one for the browser. */
-  incoming(head: Head, { capture }: Exchange): Head {
-    if (this.target && this.target.origin !== capture.origin) pointAt(capture.origin, head.headers, this.target);
+  incoming(head: Head, { route: { origin } }: Passage): Head {
+    if (this.target && this.target.origin !== origin) pointAt(origin, head.headers, this.target);
     return head;
   }
 
-  failure(error: Error, { target }: Outgoing, _exchange: Exchange): Answer {
+  failure(error: Error, { target }: Outgoing, _passage: Passage): Answer {
     const name = `${this.label} at ${target.origin}`;
     if (/Timeout/.test(error.name)) return textAnswer(504, `No answer from ${name} in ${this.timeout} ms`);
     const advice = /certificate/i.test(error.message) ? '. To accept its certificate, set secure: false' : '';

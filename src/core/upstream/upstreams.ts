@@ -3,11 +3,10 @@ import { hostFits, isBelow, isHttpUrl } from '../../protocol/hosts';
 import type { ServerOptions } from '../../protocol/options';
 import type { Delay, Mode } from '../../protocol/types';
 import { InputError } from '../../protocol/validate';
-import type { Engine } from '../engine/engine';
-import { interceptedHosts } from '../engine/host-policy';
-import type { Exchange } from '../exchange/exchange';
+import type { WireHosts } from '../../protocol/wire';
 import type { RequestView } from '../http/request-view';
 import type { Scope } from '../state/scope';
+import { interceptedHosts, type Route } from './route';
 import { Upstream } from './upstream';
 
 const folderFor = (name: string, { recordings }: ServerOptions): string | undefined =>
@@ -47,9 +46,14 @@ export class Upstreams {
   private readonly network: Upstream;
   private readonly forHosts = new Map<string, Upstream>();
 
-  constructor(private readonly engine: Engine) {
-    const { app, secure, upstreamTimeout } = engine.options;
-    this.list = configuredUpstreams(engine.options);
+  /** `mounted` says that the server around a middleware can answer, and `defaultModes` gives those of the default mocks. */
+  constructor(
+    private readonly options: ServerOptions,
+    private readonly mounted: boolean,
+    private readonly defaultModes: () => Map<string, Mode>,
+  ) {
+    const { app, secure, upstreamTimeout } = options;
+    this.list = configuredUpstreams(options);
     if (app && isHttpUrl(app)) {
       const root = Object.assign(new URL(app), { pathname: '/' }).href;
       [this.app, this.appRoot] = [app, root].map((target) => new Upstream('app', { target, secure, upstreamTimeout }));
@@ -57,7 +61,7 @@ export class Upstreams {
     this.network = new Upstream('passHosts', { mode: 'proxy', secure, upstreamTimeout });
     const owners = new Map<string, string>();
     for (const upstream of this.list) {
-      const lack = this.lackFor(upstream, upstream.configuredMode, engine.scopes.root);
+      const lack = this.lackFor(upstream, upstream.configuredMode, {});
       if (lack) throw new InputError(lack);
       for (const context of upstream.contexts) {
         const place = (upstream.options.host ?? '') + context;
@@ -69,12 +73,12 @@ export class Upstreams {
     }
   }
 
-  find({ host, url, capture, scope }: Exchange): Upstream | undefined {
+  find({ host, url, origin }: Route, scope: Scope): Upstream | undefined {
     if (host === 'own') return strongest(this.list, url);
-    if (host !== 'intercept') return host === 'pass' ? this.network : undefined;
-    const origin = new URL(capture.origin);
-    const ordinary = capture.thirdParty ? undefined : strongest(this.list, url);
-    return strongest(this.list, url, origin) ?? ordinary ?? strongest(this.implied(scope), url, origin);
+    if (host === 'pass' || host === 'refuse') return host === 'pass' ? this.network : undefined;
+    const named = new URL(origin);
+    const ordinary = host === 'local' ? strongest(this.list, url) : undefined;
+    return strongest(this.list, url, named) ?? ordinary ?? strongest(this.implied(scope), url, named);
   }
 
   /** The path in the dev server's address is put before a URL, unless the URL or its page is under that path already. */
@@ -87,23 +91,22 @@ export class Upstreams {
   }
 
   /** Where an upstream's requests go. One without a target has the app's dev server as its backend. */
-  backendOf(upstream: Upstream, exchange: Exchange): Upstream | undefined {
-    return upstream.hasTarget(exchange) ? upstream : this.appFor(exchange.capture);
+  backendOf(upstream: Upstream, route: Route, request: RequestView): Upstream | undefined {
+    return upstream.hasTarget(route) ? upstream : this.appFor(request);
   }
 
-  delayFor(exchange: Exchange): Delay | undefined {
-    return this.list.some(({ options }) => options.delay) ? this.find(exchange)?.options.delay : undefined;
+  delayFor(route: Route, scope: Scope): Delay | undefined {
+    return this.list.some(({ options }) => options.delay) ? this.find(route, scope)?.options.delay : undefined;
   }
 
   modeOf(upstream: Upstream, scope: Scope): Mode {
-    return scope.modes.get(upstream.name) ?? this.engine.defaults.modes.get(upstream.name) ?? upstream.configuredMode;
+    return scope.backends.modes.get(upstream.name) ?? this.defaultModes().get(upstream.name) ?? upstream.configuredMode;
   }
 
   /** An intercepted localhost API shares the ordinary upstream, but a mode that was set for its host still counts. */
-  modeFor({ host, url, capture, scope }: Exchange, upstream: Upstream): Mode {
-    const own =
-      host === 'intercept' && !upstream.options.host && strongest(this.implied(scope), url, new URL(capture.origin));
-    return (own && scope.modes.get(own.name)) || this.modeOf(upstream, scope);
+  modeFor({ host, url, origin }: Route, scope: Scope, upstream: Upstream): Mode {
+    const own = host === 'local' && !upstream.options.host && strongest(this.implied(scope), url, new URL(origin));
+    return (own && scope.backends.modes.get(own.name)) || this.modeOf(upstream, scope);
   }
 
   /** All upstreams of a scope, or the one with this name. */
@@ -118,9 +121,9 @@ export class Upstreams {
   /** Without a name, switches every upstream that has what the mode needs. */
   setMode(scope: Scope, mode: Mode, name?: string): void {
     const chosen = this.select(scope, name);
-    const able = chosen.filter((upstream) => !this.lackFor(upstream, mode, scope));
-    if (able.length === 0) throw new InputError(this.lackFor(chosen[0] as Upstream, mode, scope) ?? '');
-    for (const upstream of able) scope.modes.set(upstream.name, mode);
+    const able = chosen.filter((upstream) => !this.lackFor(upstream, mode, scope.access.hosts));
+    if (able.length === 0) throw new InputError(this.lackFor(chosen[0] as Upstream, mode, scope.access.hosts) ?? '');
+    for (const upstream of able) scope.backends.modes.set(upstream.name, mode);
   }
 
   async close(): Promise<void> {
@@ -128,9 +131,9 @@ export class Upstreams {
     await Promise.all(all.map((upstream) => upstream?.close()));
   }
 
-  private lackFor(upstream: Upstream, mode: Mode, scope: Scope): string | undefined {
-    const hostHasBackend = this.app || (mode === 'proxy' && this.engine.mounted);
-    const hasTarget = upstream.target || hostHasBackend || interceptedHosts(this.engine, scope).length > 0;
+  private lackFor(upstream: Upstream, mode: Mode, hosts: WireHosts): string | undefined {
+    const hostHasBackend = this.app || (mode === 'proxy' && this.mounted);
+    const hasTarget = upstream.target || hostHasBackend || interceptedHosts(this.options, hosts).length > 0;
     if (mode !== 'mock' && !hasTarget) return `mode ${mode} needs a target for ${upstream.label}`;
     if (mode.endsWith('record') && !upstream.store)
       return `mode ${mode} needs a recordings folder for ${upstream.label}`;
@@ -139,7 +142,7 @@ export class Upstreams {
 
   /** An upstream for each intercepted host that has none. It gets the rules on recordings, never headers. */
   private implied(scope: Scope): Upstream[] {
-    const { options } = this.engine;
+    const { options } = this;
     const {
       target: _target,
       context: _context,
@@ -148,7 +151,7 @@ export class Upstreams {
       delay: _delay,
       ...shared
     } = options;
-    const hosts = new Set(interceptedHosts(this.engine, scope));
+    const hosts = new Set(interceptedHosts(options, scope.access.hosts));
     for (const upstream of this.list) hosts.delete(upstream.options.host ?? '');
     return [...hosts].map((host) => {
       const upstream =

@@ -10,11 +10,11 @@ import { Body } from '../http/body';
 import { endToEndHeaders, pointAt } from '../http/headers';
 import { JsonDocument } from '../http/json/json-document';
 import { DEFAULT_LIMITS } from '../http/limits';
+import type { FolderStore } from '../recordings/folder-store';
+import { Position } from '../recordings/position';
 import { Capture } from '../state/capture';
-import type { Upstream } from '../upstream/upstream';
-import { configuredUpstreams, strongest } from '../upstream/upstreams';
-import type { FolderStore } from './folder-store';
-import { Position } from './position';
+import type { Upstream } from './upstream';
+import { configuredUpstreams, strongest } from './upstreams';
 
 const object = <Entries extends v.ObjectEntries>(entries: Entries) =>
   v.looseObject(entries, (issue) => (issue.input === undefined ? 'is required' : 'must be an object'));

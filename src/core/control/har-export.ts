@@ -4,8 +4,8 @@ import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
 import { NO_BYTES } from '../http/answer';
 import { decoded } from '../http/content-encoding';
 import { DEFAULT_LIMITS } from '../http/limits';
+import { redactBody } from '../recordings/redact';
 import type { Capture } from '../state/capture';
-import { redactBody } from './redact';
 
 function pairs(fields: Record<string, string | string[] | undefined>, isSecret: SecretTest): object[] {
   const hide = (name: string, value: string): string => {

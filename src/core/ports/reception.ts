@@ -1,0 +1,80 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { InputError } from '../../protocol/validate';
+import { SWITCH_HEADER, SWITCH_PARAMETER } from '../../protocol/wire';
+import type { Engine } from '../engine/engine';
+import { type Arrival, Exchange, type Setting } from '../exchange/exchange';
+import { logLineOf } from '../explain/summary';
+import { textAnswer } from '../http/answer';
+import { isPermitted } from '../http/cors';
+import { runStages } from '../pipeline/pipeline';
+import type { Stage } from '../stages/stage';
+import type { Route } from '../upstream/route';
+
+const ABSOLUTE_URL = /^(https?:\/\/[^/?#]+)(.*)$/is;
+
+/** The URL that the browser asked for, even where a mount path has been cut from it. */
+function urlOf({ url = '/', originalUrl }: IncomingMessage & { originalUrl?: string }): string {
+  return originalUrl?.endsWith(url.slice(1)) ? originalUrl : url;
+}
+
+/** Makes exchanges of Node's requests, and sends them down the pipeline. */
+export class Reception {
+  readonly setting: Setting;
+  private lastOrigin = { host: '', origin: '' };
+
+  constructor(
+    readonly engine: Engine,
+    private readonly stages: Stage[],
+  ) {
+    const { limits, options } = engine;
+    this.setting = {
+      limits,
+      isPermitted: (origin) => isPermitted(origin, options),
+      onSettled: (capture) => options.log && engine.log(logLineOf(capture)),
+    };
+  }
+
+  handle(req: IncomingMessage, res: ServerResponse, arrival: Arrival): void {
+    const exchange = this.accept(req, res, arrival);
+    if (exchange) runStages(exchange, this.engine, this.stages);
+  }
+
+  /** Gives nothing for a request whose target is no URL, after refusing it. */
+  accept(req: IncomingMessage, res: ServerResponse, arrival: Arrival): Exchange | undefined {
+    try {
+      const scope = arrival.scope ?? this.engine.scopes.forCookie(req.headers.cookie);
+      return new Exchange(req, res, arrival, this.routeOf(req, arrival), scope, this.setting);
+    } catch {
+      const { status, headers, body } = textAnswer(400, 'The request names no valid host');
+      res.writeHead(status, headers).end(body);
+      return undefined;
+    }
+  }
+
+  private routeOf(req: IncomingMessage, { tunnelOrigin }: Arrival): Route {
+    const target = urlOf(req);
+    const absolute = target.startsWith('/') ? null : ABSOLUTE_URL.exec(target);
+    const named = tunnelOrigin ?? absolute?.[1];
+    const asked = absolute ? (absolute[2] as string).replace(/^\/?/, '/') : target;
+    // The switch's mark is no part of what the app asked for, so it moves to where its other form is.
+    const url = this.engine.options.switch ? asked.replace(SWITCH_PARAMETER, '') : asked;
+    if (url !== asked) req.headers[SWITCH_HEADER] = 'on';
+    return {
+      origin: named ? new URL(named).origin : this.originOf(req),
+      proxied: named !== undefined,
+      url,
+      host: 'own',
+    };
+  }
+
+  private originOf(req: IncomingMessage): string {
+    const host = req.headers.host ?? 'localhost';
+    // One string for all captures, instead of one each.
+    if (host !== this.lastOrigin.host) {
+      const scheme = 'encrypted' in req.socket ? 'https' : 'http';
+      if (/[/@?#\\]/.test(host)) throw new InputError('Bad Host');
+      this.lastOrigin = { host, origin: new URL(`${scheme}://${host}`).origin };
+    }
+    return this.lastOrigin.origin;
+  }
+}
