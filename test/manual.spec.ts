@@ -3,12 +3,12 @@ import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:f
 import { dirname, join } from 'node:path';
 import { chromeFlags, chromeOptions } from './support/chrome';
 import { tempFolder, writeFiles } from './support/clean-up';
-import { blocksIn, examplesIn, PAGES } from './support/examples';
+import { ANGULAR_PAGE, blocksIn, examplesIn, PAGES } from './support/examples';
 import { clientOf, deadUrl, eventually } from './support/http';
 import { expectSuccess, ROOT, runNode, start, startCli, startNode } from './support/processes';
 
 describe('the manual', () => {
-  const files = examplesIn(...PAGES);
+  const files = examplesIn(...PAGES.filter((page) => page !== ANGULAR_PAGE));
   const runner = (script, ...args) => runNode(['--require', 'tsx/cjs', script, ...args], { cwd });
   let cwd;
 
@@ -25,8 +25,10 @@ describe('the manual', () => {
   it('has no example that is not run', () => {
     const RUN =
       /^(e2e\/.*\.e2e\.ts|protractor(\.stats)?\.conf\.ts|spec\/checkout\.spec\.ts|mocks\.js(on)?|dev-server\.mjs|flowmock\.config\.js|Gruntfile\.js|recordings\/.*)$/;
+    const RUN_BY_NG =
+      /^(e2e\/(protractor\.conf\.js|src\/cart\.e2e-spec\.ts)|proxy\.conf\.json|src\/environments\/environment\.ts)$/;
     const code = PAGES.flatMap(blocksIn).filter(({ language }) => !['sh', 'text'].includes(language));
-    expect(code.filter(({ name }) => !RUN.test(name))).toEqual([]);
+    expect(code.filter(({ page, name }) => !(page === ANGULAR_PAGE ? RUN_BY_NG : RUN).test(name))).toEqual([]);
   });
 
   it('has no link that leads nowhere', () => {
