@@ -46,6 +46,11 @@ const STEPS = {
     install('test/grid');
     jasmine('test/grid/*.spec.ts');
   },
+  angular() {
+    requireBrowser();
+    install('test/angular-cli');
+    jasmine('test/angular-cli/*.spec.ts');
+  },
   bench() {
     requireTool('java', 'default-jre-headless');
     requireTool('wrk', 'wrk');
