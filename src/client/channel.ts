@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { buildConnector, Client } from 'undici';
 import type { ChannelMessage } from '../protocol/wire';
-import type { Connection } from './connection';
+import type { HttpCall } from './http';
 import { networkError, SERVER } from './http';
 
 export type Question = Exclude<ChannelMessage, { channel: string }>;
@@ -12,13 +12,20 @@ export interface Channel {
   close(): Promise<void>;
 }
 
+/** What a channel needs of the way to the control API. */
+export interface Caller {
+  callFor(method: string, route: string): HttpCall;
+  /** Throws the error that an answer holds. */
+  read(status: number, text: string): unknown;
+}
+
 /** Opens the line on which the server asks this process to run functions, and by which it knows that it lives. */
 export async function openChannel(
-  connection: Connection,
+  caller: Caller,
   onQuestion: (question: Question, channel: string) => void,
   onClose: () => void,
 ): Promise<Channel> {
-  const call = connection.callFor('GET', 'channel');
+  const call = caller.callFor('GET', 'channel');
   const connector = buildConnector({});
   let socket: Socket | undefined;
   const client = new Client(call.origin, {
@@ -30,7 +37,7 @@ export async function openChannel(
   const { statusCode, body } = await client
     .request({ method, path, headers, headersTimeout: patience, bodyTimeout: 0 })
     .catch((error) => Promise.reject(networkError(error, call, SERVER)));
-  if (statusCode !== 200) connection.read(statusCode, await body.text());
+  if (statusCode !== 200) caller.read(statusCode, await body.text());
   return new Promise((resolve, reject) => {
     let id = '';
     const end = (): void => {

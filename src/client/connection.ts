@@ -21,7 +21,7 @@ export function checkTimeout(timeout: unknown, name = 'timeout'): number {
 
 /** Calls the control API of one scope. */
 export class Connection {
-  readonly functions = new Functions(this);
+  readonly functions: Functions = new Functions(this);
   timeout = DEFAULT_TIMEOUT;
   /** Where a reply's `file` is looked for. */
   folder = '.';

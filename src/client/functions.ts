@@ -3,8 +3,8 @@ import type { CapturedRequest } from '../protocol/types';
 import { messageOf, validate } from '../protocol/validate';
 import type { Difference, WireCallResult } from '../protocol/wire';
 import type { CallSite } from './call-site';
+import type { Caller } from './channel';
 import { type Channel, openChannel, type Question } from './channel';
-import type { Connection } from './connection';
 import { decodeRequest, encodeReply } from './encode';
 import { runOutside } from './scheduler';
 import { Supervisor } from './supervisor';
@@ -17,6 +17,13 @@ export interface UserFunction {
   oldestFirst?(): boolean;
 }
 
+/** What the functions need of their connection. */
+interface Owner extends Caller {
+  readonly folder: string;
+  readonly scheduler: { supervisor?: Supervisor };
+  send(method: string, route: string, body: unknown): Promise<unknown>;
+}
+
 /** Match and reply functions. They stay in this process with their closures, and the server calls them by number. */
 export class Functions {
   private readonly byId = new Map<number, UserFunction>();
@@ -26,7 +33,7 @@ export class Functions {
   /** What to undo in this process when the server goes back to each checkpoint. The first is for `reset`. */
   private readonly layers: Array<{ name?: string; undo: Array<() => void> }> = [{ undo: [] }];
 
-  constructor(private readonly connection: Connection) {}
+  constructor(private readonly connection: Owner) {}
 
   add(entry: UserFunction): number {
     const id = ++this.lastId;

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { InputError } from '../../protocol/validate';
-import { SWITCH_HEADER, SWITCH_PARAMETER } from '../../protocol/wire';
+import { SWITCH_PARAMETER } from '../../protocol/wire';
 import type { Engine } from '../engine/engine';
 import { type Arrival, Exchange, type Setting } from '../exchange/exchange';
 import { logLineOf } from '../explain/summary';
@@ -56,12 +56,11 @@ export class Reception {
     const absolute = target.startsWith('/') ? null : ABSOLUTE_URL.exec(target);
     const named = tunnelOrigin ?? absolute?.[1];
     const asked = absolute ? (absolute[2] as string).replace(/^\/?/, '/') : target;
-    // The switch's mark is no part of what the app asked for, so it moves to where its other form is.
     const url = this.engine.options.switch ? asked.replace(SWITCH_PARAMETER, '') : asked;
-    if (url !== asked) req.headers[SWITCH_HEADER] = 'on';
     return {
       origin: named ? new URL(named).origin : this.originOf(req),
       proxied: named !== undefined,
+      marked: url !== asked,
       url,
       host: 'own',
     };

@@ -11,7 +11,8 @@ export const applySwitch: Stage = (exchange, engine) => {
   const word = option === true ? 'mock' : option;
   const isPage = capture.method === 'GET' && headers.accept?.includes('text/html');
   const page = isPage && capture.isPageLoad ? capture.url : (headers.referer ?? '');
-  exchange.mocking.applies = SWITCH_HEADER in headers || new RegExp(`[?&]${word}([=&#]|$)`).test(page);
+  exchange.mocking.applies =
+    exchange.route.marked || SWITCH_HEADER in headers || new RegExp(`[?&]${word}([=&#]|$)`).test(page);
   if (isPage) {
     for (const name of ['accept-encoding', 'if-none-match', 'if-modified-since']) delete headers[name];
     const below = exchange.req.url ?? '/';

@@ -12,6 +12,8 @@ export interface Route {
   readonly origin: string;
   /** True when the browser used this server as its proxy. */
   readonly proxied: boolean;
+  /** True when the URL came with the switch's mark, which is no part of what the app asked for. */
+  readonly marked: boolean;
   /** The URL to ask the upstream or the app for. */
   url: string;
   /** Set by the stage that checks the host. */
