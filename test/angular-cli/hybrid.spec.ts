@@ -27,6 +27,6 @@ describe('a hybrid of AngularJS and Angular', () => {
     ];
     const app = tempFolder({ 'libraries.js': files.map((file) => readFileSync(file, 'utf8')).join('\n;\n') });
     cpSync(join(__dirname, 'hybrid'), app, { recursive: true });
-    expectSuccess(await runSpecs([join(__dirname, 'hybrid/holds.e2e.ts')], { options: { app } }));
+    expectSuccess(await runSpecs(['hybrid.e2e.ts'], { options: { app } }));
   });
 });
