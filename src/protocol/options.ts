@@ -3,6 +3,8 @@ import type { CapturedRequest, Delay, HeaderMap, Mode } from './types';
 export interface Limits {
   /** Bytes of one body that the server keeps in memory. A proxy streams larger ones. */
   bodyBytes: number;
+  /** Bytes of one request's URL and headers. */
+  headerBytes: number;
   /** Levels of nesting in JSON. */
   jsonDepth: number;
   /** Mocks, delays and holds in one scope. */

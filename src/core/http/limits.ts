@@ -5,6 +5,7 @@ const MEBIBYTE = 1024 * 1024;
 
 export const DEFAULT_LIMITS: Limits = {
   bodyBytes: 32 * MEBIBYTE,
+  headerBytes: 256 * 1024,
   jsonDepth: 256,
   mocks: 100_000,
   scopes: 256,

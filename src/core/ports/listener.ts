@@ -1,9 +1,11 @@
-import { createServer, type IncomingMessage, type Server } from 'node:http';
+import { createServer, type Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { InputError, messageOf } from '../../protocol/validate';
 import type { Arrival } from '../exchange/exchange';
 import type { Scope } from '../state/scope';
+import { PARSER_MARGIN } from './large-head';
 import type { Reception } from './reception';
+import type * as Refusals from './refusals';
 import { declineUpgrade, isWebSocket, responseOn } from './socket-response';
 import type * as Tunnel from './tunnel';
 
@@ -34,7 +36,7 @@ function listenError(error: NodeJS.ErrnoException, host: string, port: number): 
 
 /** One port, and the connections to it. */
 export class Listener {
-  private readonly server: Server = createServer(TIMEOUTS);
+  private readonly server: Server;
   private readonly sockets = new Set<Socket>();
   private readonly tunnels = new WeakMap<Socket, Arrival>();
   private readonly direct: Arrival;
@@ -42,14 +44,19 @@ export class Listener {
   private constructor(reception: Reception, scope?: Scope) {
     const owner = scope ?? reception.engine.scopes.root;
     this.direct = { scope };
+    this.server = createServer({ ...TIMEOUTS, maxHeaderSize: reception.engine.limits.headerBytes + PARSER_MARGIN });
     this.server
       .on('connection', (socket) => {
         if (!this.sockets.has(socket)) this.sockets.add(socket.once('close', () => this.sockets.delete(socket)));
       })
-      .on('request', (req, res) => reception.handle(req, res, this.arrivalOf(req)))
+      .on('request', (req, res) => reception.handle(req, res, this.arrivalOf(req.socket)))
+      .on('clientError', (error, socket: Socket) => {
+        const { refuseUnreadable }: typeof Refusals = require('./refusals');
+        refuseUnreadable(reception, error, socket, this.arrivalOf(socket));
+      })
       .on('upgrade', (req, socket: Socket, head) => {
         if (!isWebSocket(req)) declineUpgrade(this.server, req, head);
-        else reception.handle(req, responseOn(req, socket, head), { ...this.arrivalOf(req), upgrade: socket });
+        else reception.handle(req, responseOn(req, socket, head), { ...this.arrivalOf(socket), upgrade: socket });
       })
       .on('connect', (req, socket: Socket, head) => {
         const { openTunnel }: typeof Tunnel = require('./tunnel');
@@ -90,7 +97,7 @@ export class Listener {
     });
   }
 
-  private arrivalOf(req: IncomingMessage): Arrival {
-    return this.tunnels.get(req.socket) ?? this.direct;
+  private arrivalOf(socket: Socket): Arrival {
+    return this.tunnels.get(socket) ?? this.direct;
   }
 }

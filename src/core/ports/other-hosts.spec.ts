@@ -1,27 +1,6 @@
-import { once } from 'node:events';
-import { request } from 'node:http';
-import { connect } from 'node:tls';
 import { tempFolder } from '../../../test/support/clean-up';
 import { call, messageOf, serve, upstream } from '../../../test/support/http';
-
-async function tunnel(url, path, headers = {}) {
-  const [{ statusCode }, socket] = await once(
-    request(url, { method: 'CONNECT', path, headers, agent: false }).end(),
-    'connect',
-  );
-  if (statusCode !== 200) socket.destroy();
-  return { statusCode, socket };
-}
-
-async function overHttps({ url, text }, host, path) {
-  const [ca, { socket }] = [await text('/__flowmock/ca.pem'), await tunnel(url, `${host}:443`)];
-  return call(url, {
-    path,
-    headers: { host },
-    agent: undefined,
-    createConnection: () => connect({ socket, ca, servername: host }),
-  });
-}
+import { overHttps, tunnel } from '../../../test/support/tunnel';
 
 describe('as a proxy, the server', () => {
   const interceptHosts = ['stats.example.test'];

@@ -9,6 +9,7 @@ import { isPermitted } from '../http/cors';
 import { runStages } from '../pipeline/pipeline';
 import type { Stage } from '../stages/stage';
 import type { Route } from '../upstream/route';
+import { isHeadTooLarge, LARGE_HEAD_STAGES } from './large-head';
 
 const ABSOLUTE_URL = /^(https?:\/\/[^/?#]+)(.*)$/is;
 
@@ -36,7 +37,8 @@ export class Reception {
 
   handle(req: IncomingMessage, res: ServerResponse, arrival: Arrival): void {
     const exchange = this.accept(req, res, arrival);
-    if (exchange) runStages(exchange, this.engine, this.stages);
+    const stages = isHeadTooLarge(req, this.engine.limits) ? LARGE_HEAD_STAGES : this.stages;
+    if (exchange) runStages(exchange, this.engine, stages);
   }
 
   /** Gives nothing for a request whose target is no URL, after refusing it. */

@@ -7,7 +7,9 @@ import { type Answer, textAnswer } from '../http/answer';
 import { certificateAuthority } from '../http/certificates';
 import { Capture } from '../state/capture';
 import type { Scope } from '../state/scope';
+import { isHeadTooLarge, largeHeadRefusal } from './large-head';
 import type { Reception } from './reception';
+import { captureRefusal } from './refusals';
 import { responseOn } from './socket-response';
 
 const TLS_HANDSHAKE = 0x16;
@@ -18,16 +20,10 @@ interface Connect {
   head: Buffer;
 }
 
-function captureRefusal({ setting }: Reception, scope: Scope, { headers }: IncomingMessage, url: URL): Answer {
-  const explanation = refusalOf(url);
-  const answer = textAnswer(403, explanation);
+function captureOf({ headers }: IncomingMessage, url: URL): Capture {
   const { 'proxy-authorization': _token, ...shown } = headers;
   const capture = new Capture('CONNECT', '/', shown, url.origin);
-  Object.assign(capture, { thirdParty: true, background: isBrowserVendor(url), answer, explanation });
-  Object.assign(capture, { state: 'answered', answeredBy: 'refused', duration: 0 });
-  scope.log.add(capture);
-  setting.onSettled(capture);
-  return answer;
+  return Object.assign(capture, { thirdParty: true, background: isBrowserVendor(url) });
 }
 
 function refusalFor(reception: Reception, scope: Scope, req: IncomingMessage): Answer | undefined {
@@ -36,10 +32,12 @@ function refusalFor(reception: Reception, scope: Scope, req: IncomingMessage): A
     return textAnswer(400, 'CONNECT needs a host and a port');
   }
   const url = new URL(`https://${req.url}`);
-  return (
-    proxyRefusal(engine.options.token, scope.access, req) ??
-    (kindOfHost(engine, scope, url) === 'refuse' ? captureRefusal(reception, scope, req, url) : undefined)
-  );
+  const refuse = (status: number, reason: string): Answer =>
+    captureRefusal(reception, scope, captureOf(req, url), status, reason);
+  const stranger = proxyRefusal(engine.options.token, scope.access, req);
+  if (stranger) return stranger;
+  if (isHeadTooLarge(req, engine.limits)) return refuse(431, largeHeadRefusal(engine.limits));
+  return kindOfHost(engine, scope, url) === 'refuse' ? refuse(403, refusalOf(url)) : undefined;
 }
 
 /**
