@@ -70,6 +70,39 @@ describe('in Chromium', () => {
     ]);
   });
 
+  it('seeks in the sound of a mock', async () => {
+    const { url, backend } = await serve({ app: 'fixtures/app' });
+    // A minute of silence: 8,000 samples a second, of one byte each.
+    const head = Buffer.from(
+      '524946462453070057415645666d74201000000001000100401f0000401f0000010008006461746100530700',
+      'hex',
+    );
+    await backend.mock('GET /api/sound', {
+      body: Buffer.concat([head, Buffer.alloc(480_000, 128)]),
+      headers: { 'content-type': 'audio/wav' },
+    });
+    await driver.get(`${url}/plain.html`);
+    const script = `const audio = new Audio('/api/sound');
+      audio.onloadedmetadata = () => { audio.currentTime = 40; };
+      return new Promise((resolve) => { audio.onseeked = audio.onerror = () => resolve(audio.currentTime); });`;
+    expect(await driver.executeScript(script)).toBe(40);
+  });
+
+  it('keeps secure cookies over plain HTTP, on loopback and beyond', async () => {
+    const real = await upstream(({ headers }, res) =>
+      res.setHeader('set-cookie', '__Host-id=1; Path=/; Secure; SameSite=None').end(headers.cookie),
+    );
+    const { url } = await serve({ app: 'fixtures/app', target: real.url });
+    for (const host of ['127.0.0.1', 'runner.test']) {
+      await driver.get(`${url.replace('127.0.0.1', host)}/plain.html`);
+      await fetched('/api/login');
+      expect(await fetched('/api/me'))
+        .withContext(host)
+        .toBe('__Host-id=1');
+      await driver.manage().deleteAllCookies();
+    }
+  });
+
   it('does not answer from its cache after a mock has changed', async () => {
     const real = await upstream((_got, res) => res.setHeader('cache-control', 'max-age=3600').end('recorded'));
     const { url, backend } = await serve({
@@ -95,7 +128,15 @@ describe('in Chromium', () => {
       mocks: join(folder, 'mocks.js'),
       switch: true,
     });
-    const pages = { '?mock': 'Mock', '': 'Real', '#/contacts?x&mock': 'Mock', '?mockery#mock': 'Real' };
+    const pages = {
+      '?mock': 'Mock',
+      '': 'Real',
+      '#/contacts?x&mock': 'Mock',
+      '?mockery#mock': 'Real',
+      '?mock=false': 'Real',
+      '#/?mock=0': 'Real',
+      '?mock=true': 'Mock',
+    };
     for (const [ending, name] of Object.entries(pages)) {
       await driver.get('about:blank');
       await driver.get(`${url}/contacts${ending}`);

@@ -22,6 +22,8 @@ const FLAGS: Array<[name: string, value: Value, help: string]> = [
   ['change-origin', '', "Sends the target's Host header (default; --no-change-origin)"],
   ['secure', '', "Checks the target's certificate (default; --no-secure)"],
   ['rewrite', 'JSON', 'URL rewrites for the target, such as {"^/api":"/v2"}'],
+  ['rewrite-links', '', "Points the target's address in text bodies at the server"],
+  ['use-env-proxy', '', 'Reaches backends as HTTPS_PROXY, HTTP_PROXY and NO_PROXY say'],
   ['headers', 'JSON', 'Headers to add for the target'],
   ['delay', 'DELAY', 'Milliseconds, MIN-MAX, fast, auto or slow'],
   ['upstream-timeout', 'N', 'Milliseconds to wait for the target; default 30000'],

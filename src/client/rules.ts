@@ -77,7 +77,13 @@ export function command(
   });
 }
 
-export function mock(connection: Connection, match: Match | Definition, reply: Reply): Ready<Handle> {
+/** `onId` gets a way to the mock's id, which is known once the call has had its turn. */
+export function mock(
+  connection: Connection,
+  match: Match | Definition,
+  reply: Reply,
+  onId?: (id: () => number) => void,
+): Ready<Handle> {
   return declare(connection, {
     route: 'mocks',
     match,
@@ -90,7 +96,10 @@ export function mock(connection: Connection, match: Match | Definition, reply: R
         return { response: Array.isArray(reply) ? replies : replies[0] };
       };
     },
-    members: (id) => ({ remove: () => command(connection, 'DELETE', () => `mocks/${id()}`) }),
+    members(id) {
+      onId?.(id);
+      return { remove: () => command(connection, 'DELETE', () => `mocks/${id()}`) };
+    },
   });
 }
 

@@ -1,3 +1,4 @@
+import { printable } from '../protocol/escapes';
 import { redactUrl } from '../protocol/secrets';
 
 /** What one look at a server gave: a value, or the reason why there is none yet. */
@@ -66,7 +67,7 @@ export async function failureText(
   source: Source<unknown>,
   { secrets = [] }: Reading<unknown>,
 ): Promise<string> {
-  const text = [headline, await source.explain()].filter(Boolean).join('\n');
+  const text = [printable(headline, '\n\t'), await source.explain()].filter(Boolean).join('\n');
   return secrets.reduce((cleaned, secret) => cleaned.replaceAll(secret, '(hidden)'), redactUrl(text));
 }
 

@@ -1,3 +1,4 @@
+import { printable } from '../protocol/escapes';
 import { redactUrl } from '../protocol/secrets';
 import type { WireVerdict } from '../protocol/wire';
 import type { VerifyOptions } from './api';
@@ -17,7 +18,7 @@ export function functionFailures({ functions }: Connection): string[] {
 }
 
 export function throwIfAny(lines: string[]): void {
-  if (lines.length > 0) throw new Error(lines.join('\n'));
+  if (lines.length > 0) throw new Error(printable(lines.join('\n'), '\n\t'));
 }
 
 export async function verify(connection: Connection, { ignore = [] }: VerifyOptions = {}): Promise<void> {

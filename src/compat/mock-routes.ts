@@ -1,17 +1,16 @@
 import { hash } from 'node:crypto';
-import { guardControl } from '../core/control/guard';
 import { readControlBody } from '../core/control/route';
 import type { Engine } from '../core/engine/engine';
 import { controlReplySource } from '../core/engine/reply-source';
 import type { Exchange } from '../core/exchange/exchange';
 import { createAnswer, NO_BYTES } from '../core/http/answer';
 import { escapeRegExp } from '../core/match/url-pattern';
-import { sendControl } from '../core/stages/control';
 import type { Stage } from '../core/stages/stage';
 import { prepareReplies } from '../core/state/prepare-reply';
 import { createRule } from '../core/state/rules';
 import { mockSchema } from '../protocol/schemas';
 import { InputError, validate } from '../protocol/validate';
+import { asControlRoute } from './control-route';
 
 const HEADER_PREFIX = 'mock-header-';
 
@@ -45,19 +44,19 @@ async function store(exchange: Exchange, engine: Engine, method: string, url: st
   // The old tool compares the raw URL, query and all.
   const request = { method, url: { $regexp: `^${escapeRegExp(url)}$` } };
   const mock = validate(mockSchema, { request, response, source: sourceOf(method, url) }, 'The mock');
-  const replies = prepareReplies(mock.response, controlReplySource(engine));
+  const replies = prepareReplies(mock.response, { ...controlReplySource(engine), invitesRanges: false });
   forget(exchange, sourceOf(method, url));
-  scope.rules.add('mocks', { ...createRule(mock), replies });
+  scope.rules.add('mocks', { ...createRule(mock), replies, isLiteral: true });
 }
 
 /** mock-rest-request's `POST /mock/<url>` and `/reset/<url>`, as ordinary mocks. */
 export const answerMockRoutes: Stage = (exchange, engine) => {
   const [, route, url = ''] = /^\/(mock|reset)(\/.*|$)/s.exec(exchange.route.url) ?? [];
   if (!route || (route === 'mock' && (exchange.capture.method !== 'POST' || !url))) return false;
-  guardControl(exchange.req, exchange.route, engine.options);
-  const method = methodOf(exchange);
-  const done = (): true => sendControl(exchange, createAnswer(200, {}, NO_BYTES));
-  if (route === 'mock') return store(exchange, engine, method, url).then(done);
-  forget(exchange, sourceOf(method, url));
-  return done();
+  return asControlRoute(exchange, engine.options, async () => {
+    const method = methodOf(exchange);
+    if (route === 'mock') await store(exchange, engine, method, url);
+    else forget(exchange, sourceOf(method, url));
+    return createAnswer(200, {}, NO_BYTES);
+  });
 };

@@ -34,6 +34,10 @@ export interface UpstreamOptions {
   secure?: boolean;
   /** Regular expressions and their replacements, applied in order to the URL that goes to the target. */
   rewrite?: Record<string, string>;
+  /** Points the target's address in text bodies at the server, live and on replay, and back in what the browser sends. */
+  rewriteLinks?: boolean;
+  /** Goes through the proxy that `HTTPS_PROXY` or `HTTP_PROXY` names, except for the hosts in `NO_PROXY`. */
+  useEnvProxy?: boolean;
   /** Headers to add to requests to the target. */
   headers?: Record<string, string>;
   /** Slows every request in the context for which no other delay is set. */

@@ -1,5 +1,7 @@
 import v = require('valibot');
 
+import { printable } from './escapes';
+
 /** A mistake in what a user gave. The control API answers it with `status`. */
 export class InputError extends Error {
   constructor(
@@ -61,5 +63,5 @@ export function validate<Output>(schema: v.GenericSchema<unknown, Output>, input
   const field = path.map((key, index) => (typeof key === 'number' ? `[${key}]` : index ? `.${key}` : key)).join('');
   const showValue = issue.type !== 'strict_object' && !/token|target|headers/.test(field) && issue.received.length < 80;
   const got = showValue && !/^(Object|Array)$/.test(issue.received) ? `, got ${issue.received}` : '';
-  throw new InputError(`${field || name} ${issue.message}${got}`, 400, path);
+  throw new InputError(printable(`${field || name} ${issue.message}${got}`), 400, path);
 }

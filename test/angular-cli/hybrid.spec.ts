@@ -21,7 +21,10 @@ describe('a hybrid of AngularJS and Angular', () => {
       'rxjs/bundles/rxjs.umd.js',
       ...BUNDLES.map((name) => `@angular/${name}.umd.js`),
     ];
-    const files = [join(ROOT, 'node_modules/angular/angular.js'), ...names.map((name) => join(__dirname, 'node_modules', name))];
+    const files = [
+      join(ROOT, 'node_modules/angular/angular.js'),
+      ...names.map((name) => join(__dirname, 'node_modules', name)),
+    ];
     const app = tempFolder({ 'libraries.js': files.map((file) => readFileSync(file, 'utf8')).join('\n;\n') });
     cpSync(join(__dirname, 'hybrid'), app, { recursive: true });
     expectSuccess(await runSpecs(['hybrid.e2e.ts'], { options: { app } }));

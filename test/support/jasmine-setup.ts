@@ -1,7 +1,7 @@
 import { cleanUp } from './clean-up';
 
 // Long enough for a slow machine. No spec passes or fails by the clock.
-jasmine.DEFAULT_TIMEOUT_INTERVAL = 300_000;
+jasmine.DEFAULT_TIMEOUT_INTERVAL = Number(process.env.SPEC_TIMEOUT ?? 300_000);
 
 afterEach(cleanUp);
 

@@ -53,3 +53,12 @@ describe('httpBackend', () => {
     expect(backend.httpBackend.matchLatestDefinitionEnabled()).toBe(false);
   });
 });
+
+describe('a definition that reset() has removed', () => {
+  it('says so when it is given an answer', async () => {
+    const { backend } = await serve();
+    const handles = [backend.httpBackend.whenGET('/a').respond(200), backend.httpBackend.whenGET('/b')];
+    await backend.reset();
+    for (const handle of handles) expect(await messageOf(handle.respond(500))).toContain('has ended');
+  });
+});

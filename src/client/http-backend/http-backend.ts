@@ -70,15 +70,30 @@ export function createHttpBackend(connection: Connection): { httpBackend: HttpBa
         return !difference;
       },
     };
-    let latest: Promise<unknown> = mock(connection, definition, (request) => answerWith(answer, conditions, request));
+    let idOf: () => number;
+    const reply = (request: CapturedRequest): Promise<ReplyFields> => answerWith(answer, conditions, request);
+    let latest: Promise<unknown> = mock(connection, definition, reply, (id) => {
+      idOf = id;
+    });
+    // A `respond` on the line of its `when` needs no look at the server.
+    let isDeclared = false;
+    queueMicrotask(() => {
+      isDeclared = true;
+    });
     const redefine = (next: Answer): DefinitionHandle => {
       // The first answer is set at once, or a request could slip in between `when` and `respond`.
-      if (!answer) answer = next;
-      else {
+      const before = answer;
+      answer ??= next;
+      if (before || isDeclared) {
         latest = scheduler.run('respond', async () => {
-          const before = answer;
+          if (!(await connection.send<{ exists: boolean }>('GET', `mocks/${idOf()}`)).exists) {
+            throw new Error(
+              `The definition ${definition.label} has ended: its spec is over, or reset() removed it. Define it again with when()`,
+            );
+          }
+          const earlier = answer;
           functions.onRestore(() => {
-            answer = before;
+            answer = earlier;
           });
           answer = next;
         });

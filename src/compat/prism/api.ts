@@ -3,15 +3,14 @@
 import { rmSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import type * as Qs from 'qs';
-import { guardControl } from '../../core/control/guard';
 import { parseControlJson, readControlBody } from '../../core/control/route';
 import type { Engine } from '../../core/engine/engine';
 import type { Exchange } from '../../core/exchange/exchange';
+import type { Answer } from '../../core/http/answer';
 import { createAnswer } from '../../core/http/answer';
 import { JsonDocument } from '../../core/http/json/json-document';
 import { indentJson } from '../../core/http/json/json-text';
 import { isInside, pathIn, realPath, writeAtomically } from '../../core/recordings/files';
-import { sendControl } from '../../core/stages/control';
 import type { Stage } from '../../core/stages/stage';
 import type { Scope } from '../../core/state/scope';
 import type { Route } from '../../core/upstream/route';
@@ -21,6 +20,7 @@ import type { Limits } from '../../protocol/options';
 import { MODES } from '../../protocol/schemas';
 import type { Mode } from '../../protocol/types';
 import { isObject, messageOf } from '../../protocol/validate';
+import { asControlRoute } from '../control-route';
 import { faultOf, fillDefaults, targetOf } from './config';
 import { createPrism, deleteFiles, removeUpstream } from './manager';
 import { absoluteFolderOf, namesOf, withSuffix } from './names';
@@ -136,15 +136,16 @@ export function isPrismRoute({ url }: Route): boolean {
   return /^\/_prism([/?]|$)/.test(url);
 }
 
-export function sendPlain(exchange: Exchange, status: number, text: string): true {
-  return sendControl(exchange, createAnswer(status, { 'content-type': 'text/plain' }, Buffer.from(text)));
+export function plainAnswer(status: number, text: string): Answer {
+  return createAnswer(status, { 'content-type': 'text/plain' }, Buffer.from(text));
 }
 
 export const answerPrismApi: Stage = (exchange, engine) => {
   if (!isPrismRoute(exchange.route)) return false;
-  guardControl(exchange.req, exchange.route, engine.options);
-  return route(exchange, engine).then(
-    (text) => sendPlain(exchange, text ? 200 : 404, text ?? 'This is not a route of the prism API.'),
-    (error) => sendPlain(exchange, 500, messageOf(error)),
+  return asControlRoute(exchange, engine.options, () =>
+    route(exchange, engine).then(
+      (text) => plainAnswer(text ? 200 : 404, text ?? 'This is not a route of the prism API.'),
+      (error) => plainAnswer(500, messageOf(error)),
+    ),
   );
 };

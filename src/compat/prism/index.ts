@@ -1,11 +1,13 @@
 // Stands in for the connect-prism package.
 import '../../protocol/node-version';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { answerBatch } from '../../core/stages/batch';
+import { sendControl } from '../../core/stages/control';
 import { answerFromMocks } from '../../core/stages/mocks';
 import { answerByMode } from '../../core/stages/mode';
 import type { Stage } from '../../core/stages/stage';
 import { runDropIn, sharedEngine } from '../drop-in';
-import { answerPrismApi, isPrismRoute, sendPlain } from './api';
+import { answerPrismApi, isPrismRoute, plainAnswer } from './api';
 import { createPrism, managerOf } from './manager';
 import { delayByPrism } from './prism-upstream';
 import type { PrismConfig, PrismManager } from './types';
@@ -13,7 +15,7 @@ import type { PrismConfig, PrismManager } from './types';
 export type { PrismConfig, PrismEntry } from './types';
 
 let apiRoute: Stage = (exchange) =>
-  isPrismRoute(exchange.route) && sendPlain(exchange, 404, 'The prism API is off. Call useApi() first.');
+  isPrismRoute(exchange.route) && sendControl(exchange, plainAnswer(404, 'The prism API is off. Call useApi() first.'));
 
 export const manager: PrismManager = managerOf(sharedEngine());
 
@@ -39,7 +41,7 @@ const warnOfNoPrism: Stage = (_exchange, engine) => {
 export function middleware(req: IncomingMessage, res: ServerResponse, next?: () => void): void {
   runDropIn(req, res, next, {
     routes: [apiRoute],
-    stages: [answerFromMocks, warnOfNoPrism, delayByPrism, answerByMode],
+    stages: [answerBatch, answerFromMocks, warnOfNoPrism, delayByPrism, answerByMode],
   });
 }
 

@@ -3,8 +3,10 @@ import { type Answer, createAnswer, lowerCaseHeaders } from '../../core/http/ans
 import { wait } from '../../core/stages/delay';
 import { askedOf } from '../../core/stages/record';
 import type { Stage } from '../../core/stages/stage';
+import type { Translation } from '../../core/upstream/translation';
+import type { Outgoing } from '../../core/upstream/transport';
 import type { Passage } from '../../core/upstream/upstream';
-import { type Outgoing, Upstream } from '../../core/upstream/upstream';
+import { Upstream } from '../../core/upstream/upstream';
 import { portOf } from '../../protocol/hosts';
 import type { UpstreamOptions } from '../../protocol/options';
 import { MAX_WAIT } from '../../protocol/schemas';
@@ -53,11 +55,12 @@ function addForwardedHeaders(headers: HeaderMap, { route, req }: Passage): void 
 
 /** A prism, as an upstream of the pipeline. */
 export class PrismUpstream extends Upstream {
+  override readonly translates = false;
   private readonly files: PrismStore;
 
   constructor(readonly entry: PrismEntry) {
     super(entry.config.name, optionsOf(entry.config));
-    this.files = new PrismStore(entry.config, (url) => this.rewrite(url));
+    this.files = new PrismStore(entry.config, (url) => this.paths.rewrite(url));
   }
 
   override get configuredMode(): Mode {
@@ -74,13 +77,12 @@ export class PrismUpstream extends Upstream {
     return !excluded && contexts.some((context) => url.startsWith(context)) ? PRISM_CLAIM : -1;
   }
 
-  override outgoing(passage: Passage): Outgoing {
-    const outgoing = super.outgoing(passage);
+  override outgoing(passage: Passage, translation: Translation): Outgoing {
+    const outgoing = super.outgoing(passage, translation);
     const { headers } = outgoing;
     const { server, config } = this.entry;
     if (config.proxyConfig?.options?.xfwd) addForwardedHeaders(headers, passage);
     const request = Object.assign(outgoing, {
-      method: passage.req.method,
       getHeader: (name: string) => headers[name.toLowerCase()],
       setHeader: (name: string, value: string) => Object.assign(headers, lowerCaseHeaders({ [name]: value })),
       removeHeader: (name: string) => delete headers[name.toLowerCase()],

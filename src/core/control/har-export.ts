@@ -34,15 +34,18 @@ function entryOf(capture: Capture, isSecret: SecretTest): object {
     request: {
       ...{ method, url: redactUrl(origin + url, isSecret), ...shared, bodySize: body.bytes.length },
       ...{ headers: pairs(headers, isSecret), queryString: pairs(query, isSecret) },
-      postData: body.bytes.length > 0 ? content(body.bytes, headers['content-type'], isSecret) : undefined,
+      // A body that could not be read could not be cleaned either.
+      postData:
+        body.bytes.length > 0 && !body.encoded ? content(body.bytes, headers['content-type'], isSecret) : undefined,
     },
     response: {
       ...{ status: answer.status, statusText: answer.statusText ?? STATUS_CODES[answer.status] ?? '', ...shared },
       ...{ headers: pairs(answer.headers, isSecret), bodySize: -1 },
       redirectURL: redactUrl(String(answer.headers.location ?? ''), isSecret),
-      content: capture.partialAnswer
-        ? { size: -1, mimeType: String(type ?? '') }
-        : { size: answer.body.length, ...content(answer.body, type, isSecret) },
+      content:
+        capture.partialAnswer || answer.headers['content-encoding']
+          ? { size: -1, mimeType: String(type ?? '') }
+          : { size: answer.body.length, ...content(answer.body, type, isSecret) },
     },
     cache: {},
     timings: { send: 0, wait: duration, receive: 0 },

@@ -79,6 +79,7 @@ export const ruleRoutes: Routes = {
     uses: scope.rules.usesOf(mock),
     usedUp: !scope.rules.hasRepliesLeft(mock),
   })),
+  'GET mocks/:id': ({ scope, id }) => json({ exists: scope.rules.mocks.get(Number(id)) !== undefined }),
   'DELETE mocks/:id': remove('mocks'),
 
   'POST delays': (call) => {

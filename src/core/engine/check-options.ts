@@ -34,6 +34,8 @@ const upstreamFields = {
   changeOrigin: flag,
   secure: flag,
   rewrite: mapOf(v.pipe(text, v.check(isRegExpSource, 'is not a valid regular expression')), text),
+  rewriteLinks: flag,
+  useEnvProxy: flag,
   headers: headersSchema,
   delay: delaySchema,
   upstreamTimeout: wholeNumber(1, MAX_WAIT),

@@ -1,3 +1,4 @@
+import { printable } from '../../protocol/escapes';
 import { isHttpUrl } from '../../protocol/hosts';
 import type { Limits, ServerOptions } from '../../protocol/options';
 import { DEFAULT_LIMITS } from '../http/limits';
@@ -35,7 +36,7 @@ export class Engine {
 
   log(line: string, fallback = console.log): void {
     const { log } = this.options;
-    (typeof log === 'function' ? log : fallback)(line);
+    (typeof log === 'function' ? log : fallback)(printable(line, '\n'));
   }
 
   warn(message: string): void {

@@ -6,6 +6,7 @@ import type { Difference } from '../../protocol/wire';
 import type { Head } from '../http/answer';
 import { type Answer, NO_BYTES } from '../http/answer';
 import { corsHeaders } from '../http/cors';
+import type { RequestView } from '../http/request-view';
 import { Capture } from '../state/capture';
 import type { Rule } from '../state/rules';
 import type { Scope } from '../state/scope';
@@ -32,6 +33,8 @@ export interface Mocking {
   passedThrough: boolean;
   /** What the test process said differs, for rules whose function declined. Set as a rule is chosen. */
   declined?: Map<Rule, Difference>;
+  /** Set by the batch stage where mocks have answered only some operations: the others, and how all come together. */
+  rest?: { request: RequestView; complete(answer: Answer): Answer };
 }
 
 /** What all exchanges of a server share. */
@@ -45,7 +48,7 @@ export interface Setting {
 /** One request on its way through the pipeline, and the ways to answer it. */
 export class Exchange {
   capture: Capture;
-  readonly mocking: Mocking = { applies: true, passedThrough: false, declined: undefined };
+  readonly mocking: Mocking = { applies: true, passedThrough: false, declined: undefined, rest: undefined };
   /** The body as it came, once the capture stage has all of it in memory. */
   rawBody: Buffer | undefined = undefined;
   private client: 'unwatched' | 'watched' | 'gone' = 'unwatched';
@@ -133,7 +136,7 @@ export class Exchange {
   /** The origin of a page on another origin that may read the answer. */
   get corsOrigin(): string | undefined {
     const { origin } = this.req.headers;
-    if (origin === undefined || origin === this.capture.origin || this.route.host === 'pass') return undefined;
+    if (origin === undefined || origin === this.capture.origin) return undefined;
     return this.route.proxied || this.setting.isPermitted(origin) ? origin : undefined;
   }
 
@@ -148,7 +151,8 @@ export class Exchange {
   }
 
   private writeHead({ status, statusText, headers }: Head, by: Answerer): void {
-    const origin = this.corsOrigin;
+    // What a host that is let through answers itself has to pass or fail by its own headers.
+    const origin = by === 'upstream' && this.route.host === 'pass' ? undefined : this.corsOrigin;
     let all: HeaderMap = headers;
     // A mock's own CORS headers win, so that a spec can test a refusal. An upstream's name another origin.
     if (origin && by === 'mock') all = { ...corsHeaders(origin, headers), ...headers };

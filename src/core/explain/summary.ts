@@ -1,3 +1,4 @@
+import { printable } from '../../protocol/escapes';
 import { isSensitive, redactUrl } from '../../protocol/secrets';
 import type { Difference } from '../../protocol/wire';
 import type { Capture } from '../state/capture';
@@ -44,4 +45,5 @@ export function isAsset({ headers, path, method }: Capture): boolean {
   return method === 'GET' && (ASSET.test(path) || ['image', 'font', 'style', 'manifest'].includes(destination));
 }
 
-export const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+/** All that a request can put in a message passes here. */
+export const indent = (lines: string[]): string[] => lines.map((line) => `  ${printable(line)}`);

@@ -31,6 +31,8 @@ export class Body {
   error?: string;
   /** Set when that reason is a limit: only a proxy can still answer such a request. */
   overLimit = false;
+  /** Set when the bytes still have a Content-Encoding, which could not be undone. */
+  encoded = false;
   multipart?: Multipart;
 
   constructor(
@@ -49,9 +51,10 @@ export class Body {
 
   static async from(raw: Buffer, headers: IncomingHttpHeaders, limits: Limits): Promise<Body> {
     const type = headers['content-type'] ?? '';
-    let body = new Body(raw, type);
+    let body = Object.assign(new Body(raw, type), { encoded: true });
     try {
-      body = new Body(decodeContent(raw, headers['content-encoding'], limits.bodyBytes) ?? raw, type);
+      const plain = decodeContent(raw, headers['content-encoding'], limits.bodyBytes);
+      if (plain) body = new Body(plain, type);
       if (/^multipart\/form-data/i.test(type)) body.multipart = await parseMultipart(body.bytes, type);
     } catch (error) {
       if (error instanceof RangeError) return Body.tooLarge(limits);
@@ -76,6 +79,11 @@ export class Body {
     if (this.bytes.length === 0 || this.overLimit) return undefined;
     if (parsed.body !== this) parsed = { body: this, json: this.mayBeJson ? tryParseJson(this.text) : undefined };
     return parsed.json;
+  }
+
+  /** Tells without parsing. */
+  get startsArray(): boolean {
+    return this.bytes.length > 0 && /^\s*\[/.test(this.bytes.toString('latin1', 0, 64));
   }
 
   get isUrlEncoded(): boolean {

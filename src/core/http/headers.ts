@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import type { HeaderMap } from '../../protocol/types';
 
 const HOP_BY_HOP = new Set([
@@ -7,7 +7,7 @@ const HOP_BY_HOP = new Set([
 ]);
 
 /** Leaves out the headers that describe one connection. */
-export function endToEndHeaders(headers: IncomingHttpHeaders): HeaderMap {
+export function endToEndHeaders(headers: Partial<HeaderMap>): HeaderMap {
   const named = String(headers.connection)
     .toLowerCase()
     .split(/\s*,\s*/);
@@ -23,19 +23,19 @@ export function endToEndHeaders(headers: IncomingHttpHeaders): HeaderMap {
   return kept;
 }
 
-/** Puts `to` in place of `from` at the start of a URL, and leaves other URLs alone. */
-export function rebase(url: string, from: string, to: string): string {
-  return url.startsWith(from) && /^([/?#]|$)/.test(url.slice(from.length)) ? to + url.slice(from.length) : url;
+/** Each header as one value, or as an array where it came on several lines. */
+export function headersOf({ rawHeaders }: IncomingMessage): HeaderMap {
+  const headers: HeaderMap = Object.create(null);
+  for (let index = 0; index < rawHeaders.length; index += 2) {
+    const [name, value] = [(rawHeaders[index] as string).toLowerCase(), rawHeaders[index + 1] as string];
+    const earlier = headers[name];
+    headers[name] = earlier === undefined ? value : [earlier, value].flat();
+  }
+  return headers;
 }
 
-/** Makes an upstream's redirects and cookies work for a browser that talks to `origin` instead. */
-export function pointAt(origin: string, headers: HeaderMap, target: URL): void {
-  const { location, 'set-cookie': cookies } = headers;
-  if (typeof location === 'string') {
-    const absolute = location.startsWith('//') ? target.protocol + location : location;
-    const base = target.pathname.replace(/\/$/, '');
-    const moved = rebase(rebase(absolute, target.origin + base, origin), target.origin, origin);
-    headers.location = base && absolute.startsWith('/') ? rebase(absolute, base, '') || '/' : moved;
-  }
-  if (cookies) headers['set-cookie'] = [cookies].flat().map((cookie) => cookie.replace(/;\s*domain=[^;]*/gi, ''));
+/** Changes each line of a header, if it is there. */
+export function changeHeader(headers: HeaderMap, name: string, change: (line: string) => string): void {
+  const value = headers[name];
+  if (value !== undefined) headers[name] = Array.isArray(value) ? value.map(change) : change(value);
 }

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import { printable } from '../../protocol/escapes';
 import { redactUrl } from '../../protocol/secrets';
 import type { CapturedRequest, Fields } from '../../protocol/types';
 import { isObject } from '../../protocol/validate';
@@ -77,6 +78,6 @@ export class RequestView {
 
   /** `GET /a?b=1`, safe to print. */
   toString(): string {
-    return `${this.method} ${this.prefix}${redactUrl(this.url)}`;
+    return `${this.method} ${this.prefix}${printable(redactUrl(this.url))}`;
   }
 }

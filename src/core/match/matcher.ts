@@ -1,5 +1,6 @@
 import { splitMatch } from '../../protocol/schemas';
 import { redactUrl } from '../../protocol/secrets';
+import { isObject } from '../../protocol/validate';
 import type { Difference, WireField, WireMatch, WireMatchFields } from '../../protocol/wire';
 import { subsetDifferences, toRegExp } from '../http/json/json-subset';
 import type { RequestView } from '../http/request-view';
@@ -91,6 +92,11 @@ export class Matcher {
 
   get hasUrl(): boolean {
     return this.fields.url !== undefined;
+  }
+
+  /** True for a match that is about one GraphQL operation, and so never about a batch as a whole. */
+  get namesOperation(): boolean {
+    return this.fields.operationName !== undefined || isObject(this.fields.json);
   }
 
   test(request: RequestView): boolean {

@@ -1,4 +1,5 @@
 import { answerFromApp } from '../stages/app';
+import { answerBatch } from '../stages/batch';
 import { capture } from '../stages/capture';
 import { answerControl } from '../stages/control';
 import { delay } from '../stages/delay';
@@ -15,4 +16,12 @@ import { applySwitch } from '../stages/switch';
 export const ARRIVAL: Stage[] = [answerControl, checkHost, answerPreflight, applySwitch, capture, delay, hold];
 
 /** The one pipeline. The first stage that answers ends it. */
-export const STAGES: Stage[] = [...ARRIVAL, answerFromMocks, refuseHost, answerByMode, answerFromApp, answerMiss];
+export const STAGES: Stage[] = [
+  ...ARRIVAL,
+  answerBatch,
+  answerFromMocks,
+  refuseHost,
+  answerByMode,
+  answerFromApp,
+  answerMiss,
+];

@@ -59,8 +59,10 @@ export class Reception {
     const named = tunnelOrigin ?? absolute?.[1];
     const asked = absolute ? (absolute[2] as string).replace(/^\/?/, '/') : target;
     const url = this.engine.options.switch ? asked.replace(SWITCH_PARAMETER, '') : asked;
+    const origin = named ? new URL(named).origin : this.originOf(req);
     return {
-      origin: named ? new URL(named).origin : this.originOf(req),
+      origin,
+      front: origin,
       proxied: named !== undefined,
       marked: url !== asked,
       url,

@@ -1,7 +1,6 @@
 import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
 import type { HeaderMap } from '../../protocol/types';
 import type { Answer } from '../http/answer';
-import { rebase } from '../http/headers';
 import { redactBody } from './redact';
 
 /** Stands in a recorded Location for the address of the server that replays it. */
@@ -28,7 +27,7 @@ export function cleanResponse(answer: Answer, origin: string, isSecret: SecretTe
     const value = answer.headers[name] as string | string[];
     if (VOLATILE.test(name) || (name === 'last-modified' && value === answer.headers.date)) continue;
     if (name === 'set-cookie') headers[name] = [value].flat().map((cookie) => cleanCookie(cookie, isSecret));
-    else if (name === 'location') headers[name] = redactUrl(rebase(String(value), origin, OWN_ORIGIN), isSecret);
+    else if (name === 'location') headers[name] = redactUrl(String(value).replace(origin, OWN_ORIGIN), isSecret);
     else if (name === 'link' || name === 'content-location') headers[name] = redactUrl(String(value), isSecret);
     else headers[name] = isSecret(name) ? REDACTED : value;
   }

@@ -21,7 +21,7 @@ import { fileNameOf, type KeyRules, keyOf, type RequestKey } from './request-key
 
 const DRAFT = createAnswer(200, { 'content-type': JSON_TYPE }, Buffer.from('{}'));
 
-export type StoreOptions = UpstreamOptions & Pick<ServerOptions, 'noStore' | 'legacyRoutes'>;
+export type StoreOptions = UpstreamOptions & Pick<ServerOptions, 'legacyRoutes'>;
 
 interface Place {
   key: RequestKey;
@@ -67,7 +67,6 @@ export class FolderStore implements RecordingStore {
     if (writes) position.addWrite(name, false);
     const headers = { ...answer.headers };
     if (headers.location) headers.location = String(headers.location).replace(OWN_ORIGIN, request.origin);
-    if (this.options.noStore !== false) headers['cache-control'] = 'no-store';
     return { ...answer, headers };
   }
 

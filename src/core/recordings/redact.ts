@@ -29,8 +29,13 @@ export function redactBody(body: Buffer, contentType: unknown, isSecret: SecretT
     const hide = (part: string, head: string, name: string): string => (isSecret(name) ? head + REDACTED : part);
     return Buffer.from(body.toString('latin1').replace(TEXT_PART, hide), 'latin1');
   }
-  if (!isUtf8(body)) return body;
-  const text = body.toString();
-  if (type.includes('json') || /^\s*(\)\]\}',?\s*)?[{[]/.test(text)) return Buffer.from(redactJson(text, isSecret));
-  return type.includes('x-www-form-urlencoded') ? Buffer.from(redactUrl(text, isSecret)) : body;
+  const isUtf16 = /utf-16/i.test(type) || (type.includes('json') && body.subarray(0, 4).includes(0));
+  // Latin-1 gives every byte back unchanged, and keeps the names of any encoding that is based on ASCII.
+  const encoding = isUtf16 && body.length % 2 === 0 ? 'utf16le' : isUtf8(body) ? 'utf8' : 'latin1';
+  const isBigEndian = encoding === 'utf16le' && (body[0] === 0 || body[0] === 0xfe);
+  const inOrder = (bytes: Buffer): Buffer => (isBigEndian ? Buffer.from(bytes).swap16() : bytes);
+  const text = inOrder(body).toString(encoding);
+  const isJson = type.includes('json') || (encoding !== 'latin1' && /^\s*(\)\]\}',?\s*)?[{[]/.test(text));
+  if (isJson || type.startsWith('text/event-stream')) return inOrder(Buffer.from(redactJson(text, isSecret), encoding));
+  return type.includes('x-www-form-urlencoded') ? inOrder(Buffer.from(redactUrl(text, isSecret), encoding)) : body;
 }

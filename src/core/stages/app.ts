@@ -45,7 +45,8 @@ async function serveFolder(exchange: Exchange, engine: Engine, root: string): Pr
 
 export const handToHost = (exchange: Exchange): boolean => {
   const { next } = exchange.arrival;
-  if (!next) return false;
+  // The server around the middleware would answer the whole batch, the operations with a mock too.
+  if (!next || exchange.mocking.rest) return false;
   exchange.handOver();
   next();
   return true;
@@ -55,8 +56,9 @@ export const handToHost = (exchange: Exchange): boolean => {
 export const answerFromApp: Stage = (exchange, engine) => {
   const { capture, arrival } = exchange;
   if (exchange.route.host !== 'own') return false;
+  if (capture.isPageLoad) exchange.scope.access.front = capture.origin;
   const devServer = engine.upstreams.appFor(capture);
-  if (devServer) return forward(exchange, devServer, { by: 'app' });
+  if (devServer) return forward(exchange, engine, devServer, 'app');
   const folder = engine.options.app;
   if (!folder || arrival.upgrade || !['GET', 'HEAD'].includes(capture.method)) return handToHost(exchange);
   return serveFolder(exchange, engine, folder).then((served) => served || handToHost(exchange));

@@ -20,7 +20,7 @@ function streamsThrough(exchange: Exchange, engine: Engine): boolean {
   )
     return false;
   const indexes = [scope, engine.defaults].flatMap(({ rules }) => RULE_KINDS.map((kind) => rules[kind]));
-  return !upstream.options.delay && !indexes.some((index) => index.mayMatch(capture));
+  return !upstream.options.delay && !upstream.options.rewriteLinks && !indexes.some((index) => index.mayMatch(capture));
 }
 
 function collectInPassing({ req, res }: Exchange, limit: number): Promise<Buffer | undefined> {

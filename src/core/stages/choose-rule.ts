@@ -1,6 +1,8 @@
 import { InputError } from '../../protocol/validate';
 import type { WireCallResult } from '../../protocol/wire';
 import type { Exchange } from '../exchange/exchange';
+import type { RequestView } from '../http/request-view';
+import type { Capture } from '../state/capture';
 import type { Question } from '../state/channel';
 import type { RuleIndexes, RuleKind, RuleKinds } from '../state/rule-book';
 import { describeRule, type Rule } from '../state/rules';
@@ -28,20 +30,21 @@ export async function callFunction(exchange: Exchange, rule: Rule, question: Que
 
 /** The rules whose data matches, newest first, the scope's own before the defaults. */
 function* candidates<Kind extends RuleKind>(
-  { scope, capture }: Exchange,
-  defaults: RuleIndexes,
+  request: RequestView,
+  books: RuleIndexes[],
   kind: Kind,
   isUsable: Usable<Kind>,
 ): Generator<RuleKinds[Kind], undefined> {
-  for (const rules of [scope.rules, defaults] as RuleIndexes[]) {
-    let rule = rules[kind].find(capture, Infinity, isUsable);
-    for (; rule; rule = rules[kind].find(capture, rule.id, isUsable)) yield rule;
+  for (const rules of books) {
+    let rule = rules[kind].find(request, Infinity, isUsable);
+    for (; rule; rule = rules[kind].find(request, rule.id, isUsable)) yield rule;
   }
 }
 
 /** Asks about a whole run of match functions in one round trip. */
 async function chooseByFunctions<Found extends Rule>(
   exchange: Exchange,
+  request: Capture,
   rules: Generator<Found, undefined>,
 ): Promise<Found | undefined> {
   let next = rules.next().value;
@@ -50,7 +53,7 @@ async function chooseByFunctions<Found extends Rule>(
     const run: Found[] = [];
     for (; next?.matchCall && next.channel === first.channel; next = rules.next().value) run.push(next);
     const match = run.map((rule) => rule.matchCall?.id ?? 0);
-    const { matched, differences } = await callFunction(exchange, first, { request: exchange.capture.toWire(), match });
+    const { matched, differences } = await callFunction(exchange, first, { request: request.toWire(), match });
     const chosen = run.find((rule) => rule.matchCall?.id === matched);
     if (chosen) return chosen;
     exchange.mocking.declined ??= new Map();
@@ -68,11 +71,13 @@ export function chooseRule<Kind extends RuleKind>(
   defaults: RuleIndexes,
   kind: Kind,
   isUsable: Usable<Kind>,
+  capture = exchange.capture,
 ): RuleKinds[Kind] | undefined | Promise<RuleKinds[Kind] | undefined> {
-  const { capture } = exchange;
   const own: RuleIndexes = exchange.scope.rules;
   const rule = own[kind].find(capture, Infinity, isUsable) ?? defaults[kind].find(capture, Infinity, isUsable);
-  return rule?.matchCall ? chooseByFunctions(exchange, candidates(exchange, defaults, kind, isUsable)) : rule;
+  return rule?.matchCall
+    ? chooseByFunctions(exchange, capture, candidates(capture, [own, defaults], kind, isUsable))
+    : rule;
 }
 
 export const always = (): boolean => true;

@@ -1,171 +1,106 @@
-import type { IncomingHttpHeaders } from 'node:http';
-import { isIP } from 'node:net';
-import { type Duplex, PassThrough } from 'node:stream';
-import { clearTimeout, setTimeout } from 'node:timers';
-import type { Dispatcher } from 'undici';
-import type { Answerer, HeaderMap } from '../../protocol/types';
+import type { Duplex, Readable } from 'node:stream';
+import type { Answerer } from '../../protocol/types';
+import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
-import type { Head } from '../http/answer';
-import { type Answer, NO_BYTES } from '../http/answer';
-import { endToEndHeaders } from '../http/headers';
+import { type Answer, createAnswer, type Head, NO_BYTES } from '../http/answer';
+import { decoded } from '../http/content-encoding';
 import { Collector } from '../http/read-body';
-import type { Outgoing, Upstream } from '../upstream/upstream';
+import { relaxCookies } from '../upstream/translation';
+import type { Upstream } from '../upstream/upstream';
+import { fetchFrom } from './fetch';
+import { sendStored } from './stored';
 
 /** How much of a proxied response stays with its capture, for the inspector and for HAR. */
 const CAPTURED_BYTES = 1024 * 1024;
 
-interface ForwardOptions {
-  by?: Answerer;
-  noStore?: boolean;
-  /** How many bytes of the response `onComplete` takes. */
-  collect?: number;
-  /** Changes the headers that go to the target. */
-  prepare?(headers: HeaderMap): void;
-  /** Gets the response before the browser has the end of it. The body is absent if it passed the limit. */
-  onComplete?(head: Head, body: Buffer | undefined): void;
+/** Reads along with a response. */
+export interface Tap {
+  add(chunk: Buffer): void;
+  /** Called before the browser can know that the response is complete. */
+  end(): void;
 }
 
-type Controller = Dispatcher.DispatchController;
+/** The last changes to a backend's head, live or recorded, which depend on this browser and this server. */
+export function forBrowser<Some extends Head>(
+  head: Some,
+  { route }: Exchange,
+  upstream: Upstream,
+  noStore: boolean,
+): Some {
+  const isMoved =
+    upstream.translates && (route.host === 'own' || (upstream.target && upstream.target.origin !== route.origin));
+  const headers = isMoved ? relaxCookies(head.headers, route.origin) : head.headers;
+  return { ...head, headers: noStore ? { ...headers, 'cache-control': 'no-store' } : headers };
+}
 
-/** Passes one response on as it comes, at the speed at which the browser takes it. */
-class Relay implements Dispatcher.DispatchHandler {
-  private readonly collector: Collector;
-  private readonly timer: NodeJS.Timeout;
-  private controller?: Controller;
-  private head?: Head;
-  private over = false;
-  private repeated = false;
-
-  constructor(
-    private readonly exchange: Exchange,
-    private readonly upstream: Upstream,
-    private readonly outgoing: Outgoing,
-    private readonly options: ForwardOptions,
-  ) {
-    // The app's own files are neither recorded nor kept.
-    const kept = options.by ? 0 : CAPTURED_BYTES;
-    this.collector = new Collector(options.collect ?? kept);
-    this.timer = setTimeout(
-      () => this.fail(new DOMException('The upstream is too slow', 'TimeoutError')),
-      upstream.timeout,
-    );
-    exchange.watch();
-    exchange.res.once('close', () => this.stop());
-  }
-
-  send(repeated = false): void {
-    const { capture, arrival, rawBody } = this.exchange;
-    const { target, path, headers } = this.outgoing;
-    const request: Dispatcher.DispatchOptions & { servername?: string } = {
-      origin: target.origin,
-      path,
-      method: capture.method,
-      headers,
-      body: rawBody ? (rawBody.length > 0 ? rawBody : null) : this.upload(),
-      upgrade: arrival.upgrade && 'websocket',
-      // The certificate has to fit the target, whatever Host says.
-      servername: isIP(target.hostname.replace(/[[\]]/g, '')) ? undefined : target.hostname,
-    };
-    this.repeated = repeated;
-    this.upstream.dispatcher.dispatch(request, this);
-  }
-
-  onRequestStart(controller: Controller): void {
-    this.controller = controller;
-    if (this.over) controller.abort(new Error('Nobody waits for this response'));
-  }
-
-  onRequestUpgrade(_controller: Controller, status: number, headers: IncomingHttpHeaders, socket: Duplex): void {
-    const { exchange } = this;
-    const browser = exchange.arrival.upgrade as Duplex;
-    this.finish();
-    exchange.begin({ status, headers: headers as HeaderMap }, this.options.by ?? 'upstream');
-    exchange.res.flushHeaders();
+/** Passes a response on as it comes, at the speed at which the browser takes it. */
+export function relay(exchange: Exchange, head: Head, body: Readable, by: Answerer, tap?: Tap): void {
+  const { req, res, capture, scope } = exchange;
+  // The app's own files are not kept.
+  const collector = new Collector(by === 'app' ? -1 : CAPTURED_BYTES);
+  let left = Number(head.headers['content-length'] ?? Infinity);
+  let reader = tap;
+  const endTap = (): void => {
+    reader?.end();
+    reader = undefined;
+  };
+  const end = (): void => {
+    res.end();
     exchange.settle('answered');
-    socket.on('error', () => browser.destroy()).on('close', () => browser.end());
-    browser.on('close', () => socket.destroy());
-    socket.pipe(browser).pipe(socket);
-  }
-
-  onResponseStart(controller: Controller, status: number, headers: IncomingHttpHeaders, statusText?: string): void {
-    if (status < 200) return;
-    const { exchange, upstream, options } = this;
-    const { res } = exchange;
-    clearTimeout(this.timer);
-    const printable = /^[\x20-\x7e]*$/.test(statusText ?? '') ? statusText : undefined;
-    this.head = upstream.incoming({ status, statusText: printable, headers: endToEndHeaders(headers) }, exchange);
-    const sent = options.noStore ? { ...this.head.headers, 'cache-control': 'no-store' } : this.head.headers;
-    exchange.begin({ ...this.head, headers: sent }, options.by ?? 'upstream');
-    if (!headers['content-length']) exchange.flush();
-    res.on('drain', () => controller.resume());
-  }
-
-  onResponseData(controller: Controller, chunk: Buffer): void {
-    this.collector.add(chunk);
-    if (!this.exchange.res.write(chunk)) controller.pause();
-  }
-
-  onResponseEnd(): void {
-    const { capture, scope, res } = this.exchange;
-    const body = this.collector.bytes();
-    this.finish();
-    this.options.onComplete?.(this.head as Head, body);
-    const kept = body && body.length <= CAPTURED_BYTES && !this.options.by ? body : undefined;
+  };
+  exchange.begin(head, by);
+  if (left === Infinity && capture.method !== 'HEAD' && head.status !== 204 && head.status !== 304) exchange.flush();
+  res.on('drain', () => body.resume());
+  body.on('data', (chunk: Buffer) => {
+    collector.add(chunk);
+    reader?.add(chunk);
+    left -= chunk.length;
+    if (left === 0) endTap();
+    if (!res.write(chunk)) body.pause();
+  });
+  body.on('end', () => {
+    const kept = collector.bytes();
+    endTap();
     (capture.answer as Answer).body = kept ?? NO_BYTES;
     capture.partialAnswer = !kept;
     scope.log.weigh(capture, kept?.length ?? 0);
-    res.end();
-    this.exchange.settle('answered');
-  }
-
-  onResponseError(_controller: Controller, error: Error & { socket?: { bytesRead?: number } }): void {
-    // A backend may close an idle connection just as it is used again. Browsers repeat a read then, once.
-    const { capture, rawBody } = this.exchange;
-    const mayRepeat = !this.over && !this.head && !this.repeated && rawBody && ['GET', 'HEAD'].includes(capture.method);
-    if (mayRepeat && (error.socket?.bytesRead || ('code' in error && error.code === 'ECONNRESET'))) this.send(true);
-    else this.fail(error);
-  }
-
-  /** undici destroys a body when the request fails, and the browser's connection has to outlive that. */
-  private upload(): PassThrough {
-    const { req } = this.exchange;
-    const upload = new PassThrough().on('error', () => {}).on('close', () => req.unpipe(upload).resume());
-    // An upload that is still moving is no reason to time out.
-    req.on('data', () => this.head || this.over || this.timer.refresh());
-    return req.pipe(upload);
-  }
-
-  private fail(error: Error): void {
-    if (this.over) return;
-    const { exchange } = this;
-    this.stop();
-    const answer = this.upstream.failure(error, this.outgoing, exchange);
-    exchange.capture.explanation = answer.body.toString().trim();
-    if (!exchange.res.headersSent) exchange.send(answer, 'error');
-    else if (!exchange.res.writableEnded) exchange.res.destroy();
-  }
-
-  private finish(): void {
-    this.over = true;
-    clearTimeout(this.timer);
-  }
-
-  private stop(): void {
-    if (this.over) return;
-    this.finish();
-    this.controller?.abort(new Error('Nobody waits for this response'));
-  }
+    // Closing a connection on which the client still sends would reset it, and could lose the answer.
+    if (req.complete || res.shouldKeepAlive) end();
+    else req.unpipe().resume().once('end', end);
+  });
 }
 
-/** Sends the request to an upstream, and streams the response back. */
-export function forward(exchange: Exchange, upstream: Upstream, options: ForwardOptions = {}): true {
-  const { rawBody } = exchange;
-  const outgoing = upstream.outgoing(exchange);
-  const { headers } = outgoing;
-  options.prepare?.(headers);
-  // A body that earlier middleware parsed may be of another length now.
-  if (rawBody?.length) headers['content-length'] = String(rawBody.length);
-  else if (rawBody && 'content-length' in headers) delete headers['content-length'];
-  new Relay(exchange, upstream, outgoing, options).send();
-  return true;
+/** For a response that has to be changed as a whole. */
+export async function readWhole(head: Head, body: Readable, limit: number): Promise<Answer> {
+  const collector = new Collector(limit);
+  for await (const chunk of body) collector.add(chunk);
+  const bytes = collector.bytes();
+  if (!bytes) throw new Error(`its response is larger than ${limit} bytes (limits.bodyBytes)`);
+  const plain = decoded({ ...head, body: bytes }, limit);
+  return createAnswer(head.status, plain.headers, plain.body, head.statusText);
+}
+
+function joinSockets(exchange: Exchange, head: Head, socket: Duplex, by: Answerer): void {
+  const browser = exchange.arrival.upgrade as Duplex;
+  exchange.begin(head, by);
+  exchange.res.flushHeaders();
+  exchange.settle('answered');
+  socket.on('error', () => browser.destroy()).on('close', () => browser.end());
+  browser.on('close', () => socket.destroy());
+  socket.pipe(browser).pipe(socket);
+}
+
+/** Sends the request to a backend, and streams the response back. */
+export function forward(exchange: Exchange, engine: Engine, upstream: Upstream, by: 'upstream' | 'app'): true {
+  const noStore = engine.noStore && by === 'upstream' && exchange.route.host !== 'pass';
+  return fetchFrom(exchange, engine, upstream, {
+    onResponse(received, body) {
+      const head = forBrowser(received, exchange, upstream, noStore);
+      if (!exchange.mocking.rest) return relay(exchange, head, body, by);
+      return readWhole(head, body, engine.limits.bodyBytes).then((answer) => sendStored(exchange, answer, by));
+    },
+    onUpgrade:
+      exchange.arrival.upgrade &&
+      ((head, socket) => joinSockets(exchange, forBrowser(head, exchange, upstream, false), socket, by)),
+  });
 }

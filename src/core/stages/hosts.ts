@@ -1,3 +1,4 @@
+import { isHttpUrl } from '../../protocol/hosts';
 import { isBrowserVendor, kindOfHost, proxyRefusal, refusalOf } from '../engine/host-policy';
 import { textAnswer } from '../http/answer';
 import type { Stage } from './stage';
@@ -11,6 +12,11 @@ export const checkHost: Stage = (exchange, engine) => {
   delete req.headers['proxy-authorization'];
   const url = new URL(capture.origin);
   exchange.route.host = kindOfHost(engine, scope, url);
+  if (exchange.route.host !== 'own') {
+    const page = req.headers.origin ?? req.headers.referer ?? '';
+    const isOwnPage = isHttpUrl(page) && kindOfHost(engine, scope, new URL(page)) === 'own';
+    exchange.route.front = isOwnPage ? new URL(page).origin : scope.access.front;
+  }
   // An API on a fixed localhost port is still the app's own, so plain paths match it.
   capture.thirdParty = exchange.route.host !== 'own' && exchange.route.host !== 'local';
   capture.background = exchange.route.host === 'refuse' && isBrowserVendor(url) && !req.headers.referer;

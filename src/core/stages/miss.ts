@@ -17,7 +17,8 @@ function sendExplanation(exchange: Exchange, explanation: string, answer = textA
 
 export function sendMiss(exchange: Exchange, engine: Engine, recordings?: RecordingMiss): true {
   const { explainMiss }: typeof Explain = require('../explain/explain-miss');
-  const { capture: request, mocking, scope, route } = exchange;
+  const { capture, mocking, scope, route } = exchange;
+  const request = mocking.rest?.request ?? capture;
   const { upstreams, scopes, defaults } = engine;
   request.body.requireWithinLimits();
   const upstream = route.host === 'own' && (upstreams.app || engine.mounted) ? upstreams.find(route, scope) : undefined;

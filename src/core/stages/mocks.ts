@@ -1,43 +1,61 @@
 import type { Engine } from '../engine/engine';
 import { controlReplySource } from '../engine/reply-source';
 import type { Exchange } from '../exchange/exchange';
+import { shapeFor } from '../http/stored-answer';
+import type { Capture } from '../state/capture';
 import { type PreparedReply, prepareReply } from '../state/prepare-reply';
 import { type Mock, replyAt, streamOf } from '../state/rules';
 import { callFunction, chooseRule } from './choose-rule';
 import { wait } from './delay';
 import { sendFault, sendStream, sendThrottled } from './slow-replies';
 import { andThen, type Stage } from './stage';
+import { sendStored } from './stored';
 
-function deliver(exchange: Exchange, reply: PreparedReply): boolean | Promise<boolean> {
+export function deliver(exchange: Exchange, reply: PreparedReply): boolean | Promise<boolean> {
+  const { method, headers, body } = exchange.capture;
   if (reply.passThrough) {
     exchange.mocking.passedThrough = true;
     return false;
   }
-  exchange.capture.body.requireWithinLimits();
+  body.requireWithinLimits();
   if (reply.fault) return sendFault(exchange, reply.fault, reply.answer);
-  if (reply.throttle) return sendThrottled(exchange, reply.answer, reply.throttle);
-  return exchange.send(reply.answer, 'mock');
+  if (reply.throttle && method !== 'HEAD')
+    return sendThrottled(exchange, shapeFor(method, headers, reply.answer), reply.throttle);
+  return sendStored(exchange, reply.answer, 'mock');
+}
+
+/** The reply itself, where it was declared as a function. */
+export async function resolveReply(
+  exchange: Exchange,
+  engine: Engine,
+  mock: Mock,
+  declared: PreparedReply,
+  request: Capture,
+): Promise<PreparedReply> {
+  if (declared.call === undefined) return declared;
+  request.body.requireWithinLimits();
+  const { response = {} } = await callFunction(exchange, mock, {
+    request: request.toWire(mock.matcher),
+    reply: declared.call,
+  });
+  const reply = prepareReply(response, controlReplySource(engine));
+  exchange.scope.log.weigh(exchange.capture, reply.answer.body.length);
+  return reply;
 }
 
 async function deliverLater(exchange: Exchange, engine: Engine, mock: Mock, declared: PreparedReply): Promise<boolean> {
-  const { capture, scope } = exchange;
-  let reply = declared;
-  if (reply.call !== undefined) {
-    capture.body.requireWithinLimits();
-    const { response = {} } = await callFunction(exchange, mock, { request: capture.toWire(), reply: reply.call });
-    reply = prepareReply(response, controlReplySource(engine));
-    scope.log.weigh(capture, reply.answer.body.length);
-  }
+  const reply = await resolveReply(exchange, engine, mock, declared, exchange.capture);
   await wait(exchange, reply.delay);
   return exchange.gone || deliver(exchange, reply);
 }
 
-function answerWith(exchange: Exchange, engine: Engine, mock: Mock): boolean | Promise<boolean> {
+function answerWith(exchange: Exchange, engine: Engine, mock: Mock, counts = true): boolean | Promise<boolean> {
   const { rules } = exchange.scope;
   const reply = replyAt(mock, rules.usesOf(mock));
   // Another request may have used the mock up while a match function ran.
   if (!reply && mock.replies.length > 0) return answerFromMocks(exchange, engine);
-  rules.countUse(mock);
+  if (counts) rules.countUse(mock);
+  mock.everUsed = true;
   exchange.capture.matcher = mock.matcher;
   if (!reply) return sendStream(exchange, streamOf(mock));
   return reply.call === undefined && !reply.delay
@@ -45,8 +63,24 @@ function answerWith(exchange: Exchange, engine: Engine, mock: Mock): boolean | P
     : deliverLater(exchange, engine, mock, reply);
 }
 
+/** A HEAD gets the head of what a GET would get, and leaves that reply for the GET. */
+function answerHead(exchange: Exchange, engine: Engine): boolean | Promise<boolean> {
+  const isUsable = (mock: Mock): boolean =>
+    mock.matcher.method === 'GET' && !mock.isLiteral && exchange.scope.rules.hasRepliesLeft(mock);
+  const chosen = chooseRule(
+    exchange,
+    engine.defaults.rules,
+    'mocks',
+    isUsable,
+    exchange.capture.asIf({ method: 'GET' }),
+  );
+  return andThen(chosen, (mock) => (mock ? answerWith(exchange, engine, mock, false) : false));
+}
+
 export const answerFromMocks: Stage = (exchange, engine) => {
-  if (!exchange.mocking.applies) return false;
+  if (!exchange.mocking.applies || exchange.mocking.rest) return false;
   const chosen = chooseRule(exchange, engine.defaults.rules, 'mocks', exchange.scope.rules.hasRepliesLeft);
-  return andThen(chosen, (mock) => (mock ? answerWith(exchange, engine, mock) : false));
+  return andThen(chosen, (mock) =>
+    mock ? answerWith(exchange, engine, mock) : exchange.capture.method === 'HEAD' && answerHead(exchange, engine),
+  );
 };

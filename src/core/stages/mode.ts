@@ -1,20 +1,40 @@
 import { InputError } from '../../protocol/validate';
 import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
-import type { RecordingStore } from '../recordings/recording-store';
-import { forward } from './forward';
+import type { Answer } from '../http/answer';
+import { createAnswer } from '../http/answer';
+import { changeBytes, isText } from '../http/links';
+import type { Upstream } from '../upstream/upstream';
+import { forBrowser, forward } from './forward';
 import { sendMiss } from './miss';
 import { askedOf, record } from './record';
 import type { Stage } from './stage';
+import { sendStored } from './stored';
 
-function replayOrMiss(exchange: Exchange, engine: Engine, store?: RecordingStore): boolean {
+function replay(exchange: Exchange, engine: Engine, upstream: Upstream, recorded: Answer): true {
+  const { status, statusText, headers, body } = recorded;
+  // A recording from before `rewriteLinks` was set still has the backend's address.
+  const movesLinks =
+    upstream.options.rewriteLinks && body.length > 0 && isText(headers['content-type']) && !headers['content-encoding'];
+  const moved =
+    movesLinks && changeBytes(body, engine.upstreams.translationFor(upstream, exchange.route).textToBrowser);
+  const answer = moved ? createAnswer(status, headers, moved, statusText) : recorded;
+  return sendStored(
+    exchange,
+    forBrowser(answer, exchange, upstream, engine.noStore && upstream.translates),
+    'recording',
+  );
+}
+
+function replayOrMiss(exchange: Exchange, engine: Engine, upstream: Upstream): boolean {
+  const { store } = upstream;
   // With no backend of ours to ask, the real answer is the app's.
   if (!store && exchange.mocking.passedThrough) return false;
   exchange.capture.body.requireWithinLimits();
   if (!store || exchange.arrival.upgrade) return sendMiss(exchange, engine);
   const asked = askedOf(exchange);
   const answer = store.find(asked, 'mock');
-  return answer ? exchange.send(answer, 'recording') : sendMiss(exchange, engine, store.miss(asked));
+  return answer ? replay(exchange, engine, upstream, answer) : sendMiss(exchange, engine, store.miss(asked));
 }
 
 /** Lets the upstream whose context holds the request answer, as its mode says. */
@@ -24,12 +44,12 @@ export const answerByMode: Stage = (exchange, engine) => {
   const upstream = upstreams.find(route, scope);
   if (!upstream) return false;
   const mode = !mocking.applies && upstream.hasTarget(route) ? 'proxy' : upstreams.modeFor(route, scope, upstream);
-  if (mode === 'mock') return mocking.applies && replayOrMiss(exchange, engine, upstream.store);
+  if (mode === 'mock') return mocking.applies && replayOrMiss(exchange, engine, upstream);
   if (mode === 'proxy' && !upstream.hasTarget(route)) return false;
   const backend = upstreams.backendOf(upstream, route, capture);
   if (!backend) throw new InputError(`Mode ${mode} needs a target for ${upstream.label}`, 502);
   const store = mode === 'proxy' || exchange.arrival.upgrade ? undefined : upstream.store;
-  if (!store) return forward(exchange, backend, { noStore: engine.noStore && route.host !== 'pass' });
+  if (!store) return forward(exchange, engine, backend, 'upstream');
   const recorded = mode === 'mockrecord' && !capture.body.overLimit && store.find(askedOf(exchange), mode);
-  return recorded ? exchange.send(recorded, 'recording') : record(exchange, engine, backend, store);
+  return recorded ? replay(exchange, engine, upstream, recorded) : record(exchange, engine, backend, store);
 };

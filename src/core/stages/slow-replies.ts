@@ -57,6 +57,7 @@ export async function sendStream(exchange: Exchange, stream: EventStream): Promi
     return exchange.send({ status: 204, headers: {}, body: NO_BYTES }, 'mock');
   const { res } = exchange;
   const headers = { 'content-type': 'text/event-stream; charset=utf-8', 'cache-control': 'no-store, no-transform' };
+  if (exchange.capture.method === 'HEAD') return exchange.send({ status: 200, headers, body: NO_BYTES }, 'mock');
   await exchange.waits.park((end) => {
     exchange.begin({ status: 200, headers }, 'mock');
     exchange.flush();

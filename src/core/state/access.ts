@@ -11,6 +11,8 @@ export class Access {
   port?: Port;
   /** The scope ends when this channel closes. */
   channel?: Channel;
+  /** The origin at which a browser last loaded a page of the app. */
+  front?: string;
   hosts: WireHosts = {};
   /** Addresses of browsers that proved to know the id. */
   readonly admitted = new Set<string>();

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Answerer, CapturedRequest, RequestState } from '../../protocol/types';
 import type { WireRequest } from '../../protocol/wire';
 import type { Answer } from '../http/answer';
+import type { Body } from '../http/body';
 import { RequestView } from '../http/request-view';
 import type { Matcher } from '../match/matcher';
 
@@ -44,6 +45,12 @@ export class Capture extends RequestView {
       time,
       duration,
     });
+  }
+
+  /** The same request as mocks should see it: with another method, or with one operation of its batch. */
+  asIf({ method = this.method, body = this.body }: { method?: string; body?: Body }): Capture {
+    const { id, time, thirdParty } = this;
+    return Object.assign(new Capture(method, this.url, this.headers, this.origin), { id, time, thirdParty, body });
   }
 
   toWire(matcher?: Matcher): WireRequest {

@@ -17,6 +17,8 @@ export interface ReplySource {
   path: JsonPath;
   findFile(file: string): string;
   noStore: boolean;
+  /** False for an old tool's reply, which gets no header that it did not name. */
+  invitesRanges?: boolean;
 }
 
 function contentOf(reply: WireReply, { document, path, findFile }: ReplySource): [body: Buffer, type?: string] {
@@ -39,6 +41,9 @@ export function prepareReply(reply: WireReply, source: ReplySource): PreparedRep
   const [body, type] = contentOf(reply, source);
   const headers = reply.headers ? lowerCaseHeaders(reply.headers) : {};
   if (type) headers['content-type'] ??= type;
+  // Viewers such as pdf.js ask for parts only where this invites them.
+  if (status === 200 && source.invitesRanges !== false && (reply.file ?? reply.base64))
+    headers['accept-ranges'] ??= 'bytes';
   if (source.noStore) headers['cache-control'] ??= 'no-store';
   const answer = createAnswer(status, headers, body, statusText);
   return { answer, delay, fault, throttle, times, passThrough, call };

@@ -18,6 +18,8 @@ export interface Rule extends Pick<WireRule, 'matchCall'> {
 export interface Mock extends Rule {
   /** None for an event stream. */
   readonly replies: PreparedReply[];
+  /** True for a mock of an old tool, whose GET does not answer a HEAD. */
+  readonly isLiteral?: boolean;
   stream?: EventStream;
   everUsed?: boolean;
 }

@@ -7,7 +7,8 @@ import type { ServerOptions } from '../../protocol/options';
 import type { HeaderMap } from '../../protocol/types';
 import { InputError, text, validate } from '../../protocol/validate';
 import { Body } from '../http/body';
-import { endToEndHeaders, pointAt } from '../http/headers';
+import { withAttributes } from '../http/cookies';
+import { changeHeader, endToEndHeaders } from '../http/headers';
 import { JsonDocument } from '../http/json/json-document';
 import { DEFAULT_LIMITS } from '../http/limits';
 import type { FolderStore } from '../recordings/folder-store';
@@ -99,7 +100,7 @@ async function importEntry(entry: Entry, upstream: Upstream, position: Position)
   if (headers['content-type'] && body.encoding !== 'base64') {
     headers['content-type'] = String(headers['content-type']).replace(/charset=(?!"?utf-?8)[^;]+/i, 'charset=utf-8');
   }
-  if (!capture.thirdParty) pointAt(url.origin, headers, new URL(url.origin));
+  if (!capture.thirdParty) changeHeader(headers, 'set-cookie', (line) => withAttributes(line, { domain: null }));
   const save = (upstream.store as FolderStore).saverFor(capture, position);
   return save({ status, statusText, headers, body: bytesOf(body) }) ? undefined : 'with a status that is not recorded';
 }

@@ -18,6 +18,8 @@ export interface Route {
   url: string;
   /** Set by the stage that checks the host. */
   host: HostKind;
+  /** The server's own origin as the browser knows it, if that is known. Set by the same stage for another host. */
+  front?: string;
 }
 
 export function interceptedHosts(options: ServerOptions, own: WireHosts): string[] {

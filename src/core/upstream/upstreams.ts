@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { hostFits, isBelow, isHttpUrl } from '../../protocol/hosts';
+import { hostFits, isBelow, isHttpUrl, isLoopback } from '../../protocol/hosts';
 import type { ServerOptions } from '../../protocol/options';
 import type { Delay, Mode } from '../../protocol/types';
 import { InputError } from '../../protocol/validate';
@@ -7,6 +7,8 @@ import type { WireHosts } from '../../protocol/wire';
 import type { RequestView } from '../http/request-view';
 import type { Scope } from '../state/scope';
 import { interceptedHosts, type Route } from './route';
+import type { Mapping } from './translation';
+import { Translation } from './translation';
 import { Upstream } from './upstream';
 
 const folderFor = (name: string, { recordings }: ServerOptions): string | undefined =>
@@ -52,18 +54,25 @@ export class Upstreams {
     private readonly mounted: boolean,
     private readonly defaultModes: () => Map<string, Mode>,
   ) {
-    const { app, secure, upstreamTimeout } = options;
+    const { app, secure, upstreamTimeout, useEnvProxy, rewriteLinks } = options;
     this.list = configuredUpstreams(options);
     if (app && isHttpUrl(app)) {
       const root = Object.assign(new URL(app), { pathname: '/' }).href;
-      [this.app, this.appRoot] = [app, root].map((target) => new Upstream('app', { target, secure, upstreamTimeout }));
+      const shared = {
+        context: '/',
+        secure,
+        upstreamTimeout,
+        rewriteLinks,
+        useEnvProxy: useEnvProxy && !isLoopback(new URL(app).hostname),
+      };
+      [this.app, this.appRoot] = [app, root].map((target) => new Upstream('app', { target, ...shared }));
     }
-    this.network = new Upstream('passHosts', { mode: 'proxy', secure, upstreamTimeout });
+    this.network = new Upstream('passHosts', { mode: 'proxy', context: '/', secure, upstreamTimeout, useEnvProxy });
     const owners = new Map<string, string>();
     for (const upstream of this.list) {
       const lack = this.lackFor(upstream, upstream.configuredMode, {});
       if (lack) throw new InputError(lack);
-      for (const context of upstream.contexts) {
+      for (const context of upstream.paths.contexts) {
         const place = (upstream.options.host ?? '') + context;
         const owner = owners.get(place);
         if (owner)
@@ -93,6 +102,21 @@ export class Upstreams {
   /** Where an upstream's requests go. One without a target has the app's dev server as its backend. */
   backendOf(upstream: Upstream, route: Route, request: RequestView): Upstream | undefined {
     return upstream.hasTarget(route) ? upstream : this.appFor(request);
+  }
+
+  translationFor(upstream: Upstream, { url, origin, host, front }: Route): Translation {
+    const own = { front: origin, target: upstream.target ?? new URL(origin), paths: upstream.paths };
+    const mappingOf = (one: Upstream | undefined): Mapping[] =>
+      front && one?.target && one.translates && !one.options.host
+        ? [{ front, target: one.target, paths: one.paths }]
+        : [];
+    const [page] = mappingOf(this.appRoot);
+    // What a host that is let through says of a backend is its own affair, but it may send the browser back to the app.
+    const others = [host === 'pass' ? [] : this.list.flatMap(mappingOf), page ?? []].flat();
+    return new Translation(
+      { own, others, page: host === 'own' ? undefined : page, changeOrigin: upstream.options.changeOrigin !== false },
+      url,
+    );
   }
 
   delayFor(route: Route, scope: Scope): Delay | undefined {

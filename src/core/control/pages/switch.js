@@ -2,7 +2,8 @@
 (() => {
   const { word } = document.currentScript.dataset;
   const queries = [location.search, location.hash.replace(/^[^?]*/, '')];
-  if (!queries.some((query) => new URLSearchParams(query).has(word))) return;
+  const values = queries.flatMap((query) => new URLSearchParams(query).getAll(word));
+  if (!values.some((value) => !/^(false|0|off|no)$/i.test(value))) return;
 
   const HEADER = 'x-flowmock-switch';
   const resolve = (url) => new URL(url, document.baseURI);
