@@ -66,7 +66,7 @@ describe('a baseUrl', () => {
     ],
     'whose page calls a host that is not intercepted': [
       (url) => [{ baseUrl: url }, { app: null, interceptHosts: ['a.test'] }],
-      /called http:\S+\/api\/cart without passing flowmock, so the mock GET \/api\/cart .* Add '127.0.0.1:\d+' to interceptHosts/,
+      /called http:\S+\/api\/cart without passing flowmock, so GET \/api\/cart .* Add '127.0.0.1:\d+' to interceptHosts/,
     ],
   };
   for (const [name, [setUp, warning]] of Object.entries(WARNED)) {
@@ -77,6 +77,15 @@ describe('a baseUrl', () => {
 });
 
 describe('Protractor', () => {
+  it('warns of an API on another host that no mock waits for', async () => {
+    const config = { SELENIUM_PROMISE_MANAGER: false, params: { api: `${(await devServer()).url}/api/cart` } };
+    const { output } = await runSpecs(['elsewhere.e2e.ts'], {
+      config,
+      options: { app: tempFolder({ 'index.html': '' }) },
+    });
+    expect(output).toMatch(/called http:\S+\/api\/cart without passing flowmock, so no mock and no assertion saw it/);
+  });
+
   it('waits for all that is not held', async () => {
     const slow = await listen((_req, res) =>
       setTimeout(() => res.setHeader('access-control-allow-origin', '*').end('elsewhere'), 1500),

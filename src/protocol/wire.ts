@@ -144,7 +144,7 @@ export interface WireActivity {
   version: number;
   /** True while any hold is on. */
   holding: boolean;
-  /** Each held request, as its method and whole URL. */
+  /** Each held request, as its method and whole URL. Beacons and images are left out, since no page waits for those. */
   held: string[];
   /** The others that are open, and those that have ended. */
   requests: Array<{ open: boolean; summary: string; request?: WireRequest }>;

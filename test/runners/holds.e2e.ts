@@ -40,6 +40,17 @@ it('waits for a $timeout while nothing is held yet', async () => {
   expect(await browser.getTitle()).toBe('late');
 });
 
+it('waits for a $timeout while only a beacon and a fetch are held', async () => {
+  const gate = await backend.hold('/views');
+  await browser.waitForAngular();
+  await browser.executeScript("navigator.sendBeacon('/views', 'a'); fetch('/views')");
+  await expect(gate.requests().map((held) => held.length)).toBe(2);
+  await browser.executeScript(
+    "angular.element(document.documentElement).injector().get('$timeout')(function () { document.title = 'late'; }, 400)",
+  );
+  expect(await browser.getTitle()).toBe('late');
+});
+
 it('waits for a call to a host that flowmock does not see', async () => {
   await backend.hold('/api/held');
   await browser.waitForAngular();

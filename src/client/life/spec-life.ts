@@ -1,9 +1,8 @@
 import type { SpecOptions } from '../api';
-import { browserUrlOf } from '../browser-access';
 import type { Connection } from '../connection';
 import type { CommandHook, Step } from '../driver';
 import { verify } from '../verify';
-import { warnOfBypass } from './bypass';
+import { findBypasses } from './bypass';
 import { forgetLeftoverPage } from './leftover-page';
 
 const CHECKPOINT = 'spec';
@@ -17,11 +16,16 @@ export interface Outcome {
 /** One spec's use of a scope, from its checkpoint to the return there. */
 export class SpecLife {
   private readonly hook: CommandHook;
+  private readonly bypasses = new Set<string>();
   private lastStep?: Step;
+  private hasPage = false;
 
   constructor(private readonly connection: Connection) {
     const forget = forgetLeftoverPage(connection);
-    this.hook = (step, proceed) => {
+    this.hook = async (step, proceed) => {
+      // What a page has called is gone once the spec opens another.
+      if (step.name === 'get' && this.hasPage) await this.lookForBypasses(step);
+      this.hasPage ||= step.name === 'get';
       this.lastStep = step;
       return forget(step, proceed);
     };
@@ -43,11 +47,20 @@ export class SpecLife {
     connection.scheduler.hooks.delete(this.hook);
     if (strict) await attempt(() => verify(connection, strict === true ? {} : strict));
     await attempt(async () => {
-      const { text, idleMocks } = await connection.send<{ text: string; idleMocks: number }>('POST', 'explain');
-      outcome.traffic = text;
-      if (idleMocks > 0 && lastStep) await warnOfBypass(connection, lastStep, [browserUrlOf(connection.address)]);
+      const { text, mayBeBypassed } = await connection.send<{ text: string; mayBeBypassed: boolean }>(
+        'POST',
+        'explain',
+      );
+      if (mayBeBypassed && lastStep)
+        for (const line of await findBypasses(connection, lastStep)) this.bypasses.add(line);
+      outcome.traffic = [text, ...this.bypasses].join('\n');
       await connection.restore(CHECKPOINT);
     });
     return outcome;
+  }
+
+  private async lookForBypasses(browser: Step): Promise<void> {
+    const { mayBeBypassed } = await this.connection.send<{ mayBeBypassed: boolean }>('GET', 'bypassed');
+    if (mayBeBypassed) for (const line of await findBypasses(this.connection, browser)) this.bypasses.add(line);
   }
 }

@@ -12,6 +12,10 @@ function isStream({ headers, answer }: Capture): boolean {
   return type.startsWith('text/event-stream') || type.startsWith('multipart/x-mixed-replace');
 }
 
+/** A script is loaded without CORS too, and may be JSONP. */
+const mayBeAwaited = ({ headers }: Capture): boolean =>
+  headers['sec-fetch-mode'] !== 'no-cors' || headers['sec-fetch-dest'] === 'script';
+
 /** What `waitForIdle()` and Protractor's wait during a hold go by. */
 export function activity({ scope, engine, input }: Call): WireActivity {
   const { log } = scope;
@@ -24,7 +28,9 @@ export function activity({ scope, engine, input }: Call): WireActivity {
   return {
     version: log.version,
     holding: scope.rules.holds.size + engine.defaults.rules.holds.size > 0,
-    held: [...inFlight].filter(({ state }) => state === 'held').map((one) => `${one.method} ${one.origin}${one.url}`),
+    held: [...inFlight]
+      .filter((one) => one.state === 'held' && mayBeAwaited(one))
+      .map((one) => `${one.method} ${one.origin}${one.url}`),
     requests: [...inFlight, ...ended].filter(counts).map((capture) => ({
       open: inFlight.has(capture),
       summary: summaryOf(capture),

@@ -6,7 +6,7 @@ import { explainTraffic } from '../explain/explain-traffic';
 import type { Answer } from '../http/answer';
 import { Matcher } from '../match/matcher';
 import { activity } from './activity';
-import { bypassed, idleMocks } from './bypass';
+import { bypassed, mayBeBypassed } from './bypass';
 import type * as HarExport from './har-export';
 import { Query, requireComplete } from './query';
 import { type Call, DONE, json, type Routes } from './route';
@@ -51,10 +51,11 @@ export const requestRoutes: Routes = {
     const { request, since } = input(filterSchema);
     return json({
       text: explainTraffic(scope.log, engine.scopes.root.log, toMatcher(request), since),
-      idleMocks: idleMocks(scope).length,
+      mayBeBypassed: mayBeBypassed(scope),
     });
   },
   'POST activity': (call) => json(activity(call)),
+  'GET bypassed': ({ scope }) => json({ mayBeBypassed: mayBeBypassed(scope) }),
   'POST bypassed': (call) => json(bypassed(call)),
   'POST verify': (call) => json(verdict(call)),
   'GET har': ({ scope, engine: { options } }) => {

@@ -3,7 +3,9 @@ import type { Hold } from '../state/rules';
 import { always, chooseRule } from './choose-rule';
 import { andThen, type Stage } from './stage';
 
-async function keepWaiting({ capture, scope, waits }: Exchange, { id, waiting }: Hold): Promise<false> {
+async function keepWaiting({ capture, scope, waits }: Exchange, rule: Hold): Promise<false> {
+  const { id, waiting } = rule;
+  rule.everUsed = true;
   const mark = (heldBy?: number): void => {
     capture.heldBy = heldBy;
     if (capture.duration === undefined) capture.state = heldBy ? 'held' : 'pending';

@@ -13,6 +13,7 @@ export interface Rule extends Pick<WireRule, 'matchCall'> {
   readonly id: number;
   readonly matcher: Matcher;
   readonly channel?: Channel;
+  everUsed?: boolean;
 }
 
 export interface Mock extends Rule {
@@ -21,7 +22,6 @@ export interface Mock extends Rule {
   /** True for a mock of an old tool, whose GET does not answer a HEAD. */
   readonly isLiteral?: boolean;
   stream?: EventStream;
-  everUsed?: boolean;
 }
 
 export interface DelayRule extends Rule {

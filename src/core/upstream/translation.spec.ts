@@ -181,7 +181,7 @@ describe('an address in a header', () => {
       const headers = { location: `${resource}?q=1`, 'set-cookie': `s=1; Path=${resource}` };
       translation.headersToBrowser(headers);
       const link = translation.textToBrowser(`https://shop.test${resource}`);
-            deepStrictEqual(
+      deepStrictEqual(
         [
           own.paths.holds(headers.location),
           translationFor(headers.location).path,

@@ -13,15 +13,22 @@ const ARRIVAL = 1000;
 
 /** The server cannot know of a call that is still on its way, or that goes to another host. */
 const NOTE_CALLS = `
-  if (!window.flowmockCalls) (function (proto, open) {
-    window.flowmockCalls = [];
-    proto.open = function (method, url) {
-      var result = open.apply(this, arguments);
-      var name = String(method).toUpperCase() + ' ' + new URL(url, document.baseURI).href.replace(/#.*/, '');
-      window.flowmockCalls.push({ request: this, name: name });
-      return result;
+  if (!window.flowmockCalls) (function () {
+    var nameOf = function (method, url) {
+      try { return String(method).toUpperCase() + ' ' + new URL(url, document.baseURI).href.replace(/#.*/, ''); } catch (error) {}
     };
-  })(XMLHttpRequest.prototype, XMLHttpRequest.prototype.open);`;
+    var before = function (owner, name, note) {
+      var original = owner[name];
+      owner[name] = function (first, second) { note.call(this, first, second); return original.apply(this, arguments); };
+    };
+    window.flowmockCalls = [];
+    window.flowmockOthers = {};
+    before(XMLHttpRequest.prototype, 'open', function (method, url) { flowmockCalls.push({ request: this, name: nameOf(method, url) }); });
+    before(navigator, 'sendBeacon', function (url) { flowmockOthers[nameOf('POST', url)] = true; });
+    before(window, 'fetch', function (asked, options) {
+      flowmockOthers[nameOf((options && options.method) || (asked && asked.method) || 'GET', (asked && asked.url) || asked)] = true;
+    });
+  })();`;
 
 const turnScript = (waitForAngular: string): string => `${NOTE_CALLS}
   var done = arguments[1];
@@ -30,10 +37,11 @@ const turnScript = (waitForAngular: string): string => `${NOTE_CALLS}
   });
   setTimeout(function () {
     window.flowmockCalls = window.flowmockCalls.filter(function (call) { return call.request.readyState % 4 !== 0; });
-    done({ origin: location.origin, calls: window.flowmockCalls.map(function (call) { return call.name; }) });
+    done({ origin: location.origin, others: Object.keys(window.flowmockOthers), calls: window.flowmockCalls.map(function (call) { return call.name; }) });
   }, ${TURN});`;
 
-type Turn = { stable: true; error: string | null } | { stable?: undefined; origin: string; calls: string[] };
+type Turn =
+  { stable: true; error: string | null } | { stable?: undefined; origin: string; calls: string[]; others: string[] };
 
 const originOf = (call: string): string => new URL(call.slice(call.indexOf(' ') + 1)).origin;
 
@@ -69,13 +77,17 @@ export function waitAroundHolds(connection: Connection, timeout: number): Comman
       const reachable = [turn.origin, ...held.map(originOf)];
       const isQueued = (call: string): boolean =>
         reachable.includes(originOf(call)) && performance.now() - unchanged.since > ARRIVAL;
-      if (held.length > 0 && requests.length === 0 && unheld.every(isQueued)) return null;
+      // Angular seldom waits for a fetch or a beacon, so it gets time to become stable by itself, timers and all.
+      const mayGetStable =
+        held.every((call) => turn.others.includes(call) && !turn.calls.includes(call)) &&
+        performance.now() - unchanged.since < timeout / 2;
+      if (held.length > 0 && !mayGetStable && requests.length === 0 && unheld.every(isQueued)) return null;
       if (performance.now() > deadline) {
         const open =
           requests.length > 0 ? requests.map(({ summary }) => summary) : unheld.map((call) => redactUrl(call));
         const cause =
           open.length > 0
-            ? `These are not held:${listOf(open)}\nHold a request that never ends, too`
+            ? `These are not held:${listOf(open)}\nHold a poll, or a request that never ends, too`
             : 'No request is open, so the page has a timer that keeps Angular busy';
         throw new Error(`Angular was not stable within ${timeout} ms (allScriptsTimeout). ${cause}`);
       }

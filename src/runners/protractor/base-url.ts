@@ -35,6 +35,12 @@ export function leadBaseUrls(places: Places): void {
   });
 }
 
+/** An app under `/shop/` that calls `api/cart` calls `/shop/api/cart`, which is as much its API as `/api/cart`. */
+export function contextUnder(baseUrl: string, app: string | undefined): string[] | undefined {
+  const folder = isOn(app, baseUrl) ? new URL('.', baseUrl).pathname : '/';
+  return folder === '/' ? undefined : ['/api', `${folder}api`];
+}
+
 /** A page that moved from localhost to 127.0.0.1 would lose the cookies of an API on localhost. */
 export function keepLocalhost(address: Address, baseUrl: string, app: string | undefined): void {
   if (isOn(app, baseUrl) && new URL(baseUrl).hostname === 'localhost' && address.url.hostname === '127.0.0.1') {
@@ -57,7 +63,8 @@ export function bypassWarning(
     return undefined;
   const unless = hasFixedAddress ? ' unless that server passes requests on to flowmock' : '';
   const problem = `baseUrl sends the browser to ${url?.origin ?? baseUrl}, past the mocks${unless}`;
-  if (app === 'folder') return `${problem}. Remove baseUrl to get the app folder, which is served at ${front}`;
+  if (app === 'folder')
+    return `${problem}. Remove baseUrl to get the app folder, which is served at ${front}. Under ng e2e, which sets a baseUrl of its own, set app: true to test its dev server`;
   if (app) return `${problem}. Give app, which is ${app}, the same origin, or set app: true to follow baseUrl`;
   if (intercepted.length > 0 || hasFixedAddress) return undefined;
   const advice = url

@@ -9,7 +9,7 @@ import { isObject } from '../../protocol/validate';
 import { launch } from '../../server/launch';
 import { useFlowmock } from '../jasmine/use-flowmock';
 import { waitAroundHolds } from './angular-wait';
-import { bypassWarning, keepLocalhost, lead, leadBaseUrls, warnOfDirectVisits } from './base-url';
+import { bypassWarning, contextUnder, keepLocalhost, lead, leadBaseUrls, warnOfDirectVisits } from './base-url';
 import { connection, NOT_RUNNING } from './connection';
 import { backend } from './helpers';
 import { type RunConfig, runningBrowser } from './internals';
@@ -40,6 +40,7 @@ export class Run {
     this.runConfig = config;
     if (app === true && !isHttpUrl(asked)) throw new Error("app: true needs a baseUrl with the dev server's address");
     const devServer = app === true ? new URL(asked).origin : app;
+    if (!serverOptions.target && !serverOptions.upstreams) serverOptions.context ??= contextUnder(asked, devServer);
     if (!remote) this.server = await launch({ ...serverOptions, app: devServer }, config.configDir);
     connection.timeout = timeout;
     connection.known = {
