@@ -6,6 +6,8 @@ import { md, pki } from 'node-forge';
 const DAY = 24 * 60 * 60 * 1000;
 const MAX_HOSTS = 1000;
 const ISSUER = [{ name: 'commonName', value: 'flowmock temporary authority' }];
+// Clients read hosts from the alternative names. A common name could hold neither an underscore nor a long host.
+const SUBJECT = [{ name: 'commonName', value: 'flowmock temporary server' }];
 
 interface KeyPair {
   publicKey: string;
@@ -20,6 +22,12 @@ function createKeys(): KeyPair {
   });
 }
 
+/** A name as a certificate spells it: an address without brackets, zone or IPv6 mapping, a host without a final dot. */
+function altNameOf(hostname: string): object {
+  const host = hostname.replace(/^\[|\]$|%.*|\.$/g, '').replace(/^::ffff:(?=.*\.)/i, '');
+  return isIP(host) ? { type: 7, ip: host } : { type: 2, value: host };
+}
+
 /** Signs a certificate for each host on first use. Its keys exist only in this process's memory. */
 class CertificateAuthority {
   private readonly keys = createKeys();
@@ -27,23 +35,27 @@ class CertificateAuthority {
   private readonly contexts = new Map<string, SecureContext>();
   readonly certificate = this.sign(ISSUER, this.keys, [
     { name: 'basicConstraints', cA: true, critical: true },
-    { name: 'keyUsage', keyCertSign: true, critical: true },
+    { name: 'keyUsage', keyCertSign: true, cRLSign: true, critical: true },
   ]);
+  private readonly keyIdentifier = pki.certificateFromPem(this.certificate).generateSubjectKeyIdentifier().getBytes();
 
-  /** A key and a certificate for a host, both as PEM. */
-  issue(hostname: string): { key: string; cert: string } {
-    const host = hostname.replace(/^\[|\]$/g, '');
-    const cert = this.sign([{ name: 'commonName', value: host.slice(0, 64) }], this.hostKeys, [
-      { name: 'subjectAltName', altNames: [isIP(host) ? { type: 7, ip: host } : { type: 2, value: host }] },
+  /** A key and a certificate for some hosts, both as PEM. */
+  issue(...hostnames: string[]): { key: string; cert: string } {
+    const cert = this.sign(SUBJECT, this.hostKeys, [
+      { name: 'basicConstraints', cA: false, critical: true },
+      { name: 'keyUsage', digitalSignature: true, keyEncipherment: true, critical: true },
       { name: 'extKeyUsage', serverAuth: true },
+      { name: 'subjectAltName', altNames: hostnames.map(altNameOf) },
+      { name: 'authorityKeyIdentifier', keyIdentifier: this.keyIdentifier },
     ]);
     return { key: this.hostKeys.privateKey, cert };
   }
 
-  contextFor(hostname: string): SecureContext {
+  contextFor(...hostnames: string[]): SecureContext {
     if (this.contexts.size >= MAX_HOSTS) this.contexts.clear();
-    const context = this.contexts.get(hostname) ?? createSecureContext(this.issue(hostname));
-    this.contexts.set(hostname, context);
+    const names = hostnames.join(' ');
+    const context = this.contexts.get(names) ?? createSecureContext(this.issue(...hostnames));
+    this.contexts.set(names, context);
     return context;
   }
 
@@ -55,7 +67,7 @@ class CertificateAuthority {
     certificate.validity.notAfter = new Date(Date.now() + 90 * DAY);
     certificate.setSubject(subject);
     certificate.setIssuer(ISSUER);
-    certificate.setExtensions(extensions);
+    certificate.setExtensions([...extensions, { name: 'subjectKeyIdentifier' }]);
     certificate.sign(pki.privateKeyFromPem(this.keys.privateKey), md.sha256.create());
     return pki.certificateToPem(certificate);
   }
