@@ -9,6 +9,9 @@ const FLAGS: Array<[name: string, value: Value, help: string]> = [
   ['config', 'FILE', 'Options as JSON or a JS module; flags win over it'],
   ['port', 'N', 'Default 0, which picks a free port'],
   ['host', 'HOST', 'Default 127.0.0.1; beyond loopback needs a token'],
+  ['https', '', "Serves HTTPS, with certificates from flowmock's own authority"],
+  ['https-key', 'FILE', 'Serves HTTPS with this private key; needs --https-cert'],
+  ['https-cert', 'FILE', "That key's certificate"],
   ['token', 'TEXT', 'Guards the control routes and the proxy (or FLOWMOCK_TOKEN)'],
   ['app', 'DIR|URL', "A folder to serve, or the app's own dev server"],
   ['mocks', 'FILE', 'Default mocks: JSON, or a JS module that is handed the backend'],
@@ -70,6 +73,13 @@ function read(name: string, kind: Value | undefined, value: string | boolean | A
   }
 }
 
+/** Three flags make the one option `https`. */
+function withPair({ httpsKey: key, httpsCert: cert, ...flags }: Record<string, unknown>): Record<string, unknown> {
+  if (key === undefined && cert === undefined) return flags;
+  if (key === undefined || cert === undefined) throw new InputError('--https-key and --https-cert go together');
+  return { ...flags, https: flags.https !== false && { key, cert } };
+}
+
 /** Gives the flags under the names of their options. */
 export function parseFlags(args: string[]): { words: string[]; flags: Record<string, unknown> } {
   const kinds = new Map(FLAGS.map(([name, value]) => [name, value]));
@@ -86,7 +96,7 @@ export function parseFlags(args: string[]): { words: string[]; flags: Record<str
         ? ['noStore', !value]
         : [name.replace(/-(.)/g, (_dash, letter) => letter.toUpperCase()), read(name, kinds.get(name), value)],
     );
-    return { words: positionals, flags: Object.fromEntries(flags) };
+    return { words: positionals, flags: withPair(Object.fromEntries(flags)) };
   } catch (error) {
     throw new InputError(`${messageOf(error).replace(/\. To specify.*/s, '')}. See flowmock --help`);
   }

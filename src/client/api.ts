@@ -1,3 +1,4 @@
+import type { Pem } from '../protocol/options';
 import type { CapturedRequest, Delay, Match, Mode, Reply } from '../protocol/types';
 import type { HttpBackend } from './http-backend/api';
 
@@ -10,6 +11,8 @@ export interface ConnectOptions {
   /** Keeps the backend's calls and this driver's commands in the order of the spec's lines. */
   driver?: Driver;
   token?: string;
+  /** The authority or the certificate of an HTTPS server. One on loopback or in this process needs none. */
+  ca?: Pem;
   /** Milliseconds that assertions and waits keep asking. Default 5000. */
   timeout?: number;
   /** The server's address as browsers see it, where that differs from `url`. */
@@ -85,6 +88,8 @@ export interface RestOptions {
   /** Milliseconds that assertions keep asking. Default 5000. */
   timeout?: number;
   headers?: Record<string, string>;
+  /** The authority or the certificate of an HTTPS service that the system does not trust. */
+  ca?: Pem;
 }
 
 // biome-ignore lint/suspicious/noExplicitAny: specs read fields of an answer without a cast, as after JSON.parse

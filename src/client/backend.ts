@@ -14,6 +14,7 @@ import { createRestService } from './rest-service';
 import { command, delay, eventStream, hold, mock } from './rules';
 import { Scheduler } from './scheduler';
 import { failureText, readUntil, readValue } from './source';
+import { trustBackend } from './trust';
 import { functionFailures, throwIfAny, verify } from './verify';
 
 const DEFAULT_QUIET_TIME = 500;
@@ -30,7 +31,10 @@ export function connectionOf(backend: Backend): Connection {
 /** Makes a scope that ends with `owner`'s channel, and gives its address. */
 export async function openScope(owner: Connection): Promise<Address> {
   const scope = await owner.send<WireScope>('POST', 'scopes', { channel: await owner.functions.channelId() });
-  return { ...owner.address, scope, browserUrl: owner.address.browserUrl ?? scope.browserUrl };
+  const address = { ...owner.address, scope, browserUrl: owner.address.browserUrl ?? scope.browserUrl };
+  // The scope of a middleware shows flowmock's certificate, and not that of the server around it.
+  if (address.trust) trustBackend(new URL(testUrlOf(address)), { ...address.trust, loopback: true });
+  return address;
 }
 
 function createScope(parent: Connection): Ready<Backend> {

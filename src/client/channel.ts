@@ -1,7 +1,8 @@
 import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
-import { buildConnector, Client } from 'undici';
+import { Client } from 'undici';
 import type { ChannelMessage } from '../protocol/wire';
+import { connectorFor } from './connector';
 import type { HttpCall } from './http';
 import { networkError, SERVER } from './http';
 
@@ -26,7 +27,7 @@ export async function openChannel(
   onClose: () => void,
 ): Promise<Channel> {
   const call = caller.callFor('GET', 'channel');
-  const connector = buildConnector({});
+  const connector = connectorFor(call.trust);
   let socket: Socket | undefined;
   const client = new Client(call.origin, {
     connect: (options, callback) => {

@@ -6,6 +6,7 @@ import { parseBaseUrl } from './http';
 import { monitoringFor } from './monitoring';
 import { createRestService } from './rest-service';
 import { Scheduler } from './scheduler';
+import { givenTrust, trustBackend } from './trust';
 
 /**
  * A backend for the flowmock server at `url`. Nothing is sent until the first call.
@@ -13,12 +14,14 @@ import { Scheduler } from './scheduler';
  */
 export function connect(
   url: string,
-  { driver, token, timeout = DEFAULT_TIMEOUT, browserUrl }: ConnectOptions = {},
+  { driver, token, ca, timeout = DEFAULT_TIMEOUT, browserUrl }: ConnectOptions = {},
 ): Backend {
   if (browserUrl !== undefined) parseBaseUrl(browserUrl, 'browserUrl');
+  const server = parseBaseUrl(url, "The server's address");
   const connection = new Connection(Scheduler.for(driver), {
-    url: parseBaseUrl(url, "The server's address"),
+    url: server,
     token,
+    trust: trustBackend(server, givenTrust(ca)),
     browserUrl,
   });
   connection.timeout = checkTimeout(timeout);
@@ -31,10 +34,10 @@ export function connect(
  */
 export function restService(
   baseUrl: string,
-  { driver, timeout = DEFAULT_TIMEOUT, headers }: RestOptions = {},
+  { driver, timeout = DEFAULT_TIMEOUT, ...options }: RestOptions = {},
 ): RestService {
   checkTimeout(timeout);
-  return createRestService(baseUrl, Scheduler.for(driver), () => timeout, headers);
+  return createRestService(baseUrl, Scheduler.for(driver), () => timeout, options);
 }
 
 /**

@@ -4,12 +4,15 @@ import { CONTROL_PATH } from '../protocol/wire';
 import { Functions } from './functions';
 import { type HttpCall, patienceFor, SERVER, sendHttp } from './http';
 import type { Scheduler } from './scheduler';
+import type { Trust } from './trust';
 
 export const DEFAULT_TIMEOUT = 5000;
 
 export interface Address {
   url: URL;
   token?: string;
+  /** Set for an HTTPS server. */
+  trust?: Trust;
   /** The id and the port of a scope. Without one, calls go to the scope that owns the URL's port. */
   scope?: { id: string; port: number };
   browserUrl?: string;
@@ -39,7 +42,7 @@ export class Connection {
   }
 
   callFor(method: string, route: string, body?: unknown, wait = 0): HttpCall {
-    const { url, token, scope } = this.address;
+    const { url, token, scope, trust } = this.address;
     const query = scope ? `${route.includes('?') ? '&' : '?'}scope=${scope.id}` : '';
     return {
       method,
@@ -48,6 +51,7 @@ export class Connection {
       headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) },
       body: body === undefined ? undefined : JSON.stringify(body),
       patience: patienceFor(this.timeout, wait),
+      trust,
     };
   }
 

@@ -1,11 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { isHttpUrl, loginOf } from '../protocol/hosts';
 import { redactUrl } from '../protocol/secrets';
-import type { RestService } from './api';
+import type { RestOptions, RestService } from './api';
 import { parseBaseUrl, patienceFor, sendHttp } from './http';
 import { createLive } from './live';
 import { prepared, type Scheduler } from './scheduler';
 import type { Source } from './source';
+import { givenTrust, type Trust, trustOfService } from './trust';
 
 /** Another service cannot wake a waiting assertion, so it is asked this often. */
 const POLL_INTERVAL = 50;
@@ -51,6 +52,8 @@ interface ServiceCall {
   /** The user's own, which go to the service's host alone. */
   headers: Record<string, string>;
   body?: string;
+  /** From the `ca` option. */
+  trust?: Trust;
 }
 
 /** Follows redirects, except those that would turn a write into a read before the service has taken it. */
@@ -61,7 +64,8 @@ async function callService(call: ServiceCall, patience: number, redirects = 0): 
     ...(body !== undefined && { 'content-type': 'application/json' }),
     ...call.headers,
   };
-  const sent = { method, origin: url.origin, path: url.pathname + url.search, headers, body, patience };
+  const trust = (url.protocol === 'https:' && call.trust) || trustOfService(url);
+  const sent = { method, origin: url.origin, path: url.pathname + url.search, headers, body, patience, trust };
   const { status, location = '', text } = await sendHttp(sent, 'The service');
   if (status < 300) return parseBody(text);
   const refuse = (reason: string): Error =>
@@ -87,15 +91,17 @@ export function createRestService(
   baseUrl: string,
   scheduler: Scheduler,
   timeout: () => number,
-  headers: Record<string, string> = {},
+  { headers, ca }: Pick<RestOptions, 'headers' | 'ca'> = {},
 ): RestService {
   const base = parseBaseUrl(baseUrl, "The service's address");
+  const trust = givenTrust(ca);
   const own = Object.fromEntries(
     Object.entries({ ...loginOf(base), ...headers }).map(([name, value]) => [name.toLowerCase(), value]),
   );
   const send = async <Body>(method: string, path: unknown = '', body?: string): Promise<Body> => {
     if (typeof path !== 'string') throw new Error(`path must be a string, got ${typeof path}`);
-    return (await callService({ method, url: urlFor(base, path), headers: own, body }, patienceFor(timeout()))) as Body;
+    const call = { method, url: urlFor(base, path), headers: own, body, trust };
+    return (await callService(call, patienceFor(timeout()))) as Body;
   };
   const sourceFor = <Body>(path?: string): Source<Body> => ({
     timeout,

@@ -65,11 +65,23 @@ export interface NamedUpstreamOptions extends UpstreamOptions {
   host?: string;
 }
 
+/** PEM text, a Buffer with it, or the path of a file. */
+export type Pem = string | Uint8Array;
+
+export interface KeyAndCertificate {
+  /** A private key without a passphrase. */
+  key: Pem;
+  /** Its certificate, followed by any intermediate ones. */
+  cert: Pem;
+}
+
 export interface ServerOptions extends UpstreamOptions {
   /** Default 0, which picks a free port. */
   port?: number;
   /** Default 127.0.0.1. Any address beyond loopback needs a `token`. */
   host?: string;
+  /** Serves HTTPS, also on the scopes' ports. `true` takes certificates from flowmock's own authority. */
+  https?: boolean | KeyAndCertificate;
   /** Guards the control routes and the proxy. */
   token?: string;
   /** A folder to serve, or the URL of the app's own dev server. */

@@ -1,6 +1,14 @@
 import '../protocol/node-version';
 
-export type { Limits, NamedUpstreamOptions, RunningServer, ServerOptions, UpstreamOptions } from '../protocol/options';
+export type {
+  KeyAndCertificate,
+  Limits,
+  NamedUpstreamOptions,
+  Pem,
+  RunningServer,
+  ServerOptions,
+  UpstreamOptions,
+} from '../protocol/options';
 export type { Middleware } from './middleware';
 export { middleware } from './middleware';
 export { startServer } from './start-server';

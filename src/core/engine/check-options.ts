@@ -5,8 +5,9 @@ import { isHttpUrl } from '../../protocol/hosts';
 import v = require('valibot');
 
 import type { ServerOptions, UpstreamOptions } from '../../protocol/options';
+import { isPem, PEM_KINDS, placePem } from '../../protocol/pem';
 import { delaySchema, headersSchema, hostListSchema, hostSchema, MAX_WAIT, modeSchema } from '../../protocol/schemas';
-import { fields, flag, InputError, mapOf, text, texts, validate, wholeNumber } from '../../protocol/validate';
+import { fields, flag, InputError, isObject, mapOf, text, texts, validate, wholeNumber } from '../../protocol/validate';
 import { DEFAULT_LIMITS } from '../http/limits';
 
 export function isRegExpSource(source: string): boolean {
@@ -60,9 +61,15 @@ function optionalFields(entries: Record<string, v.GenericSchema>): v.GenericSche
 
 const upstreamName = v.pipe(text, v.regex(/^\w[\w.-]*$/, 'must be a name of letters, digits, dots and dashes'));
 
+const pem = when(isPem, PEM_KINDS);
+const https = v.lazy((value) =>
+  isObject(value) ? fields({ key: pem, cert: pem }) : v.boolean('must be true, false or { key, cert }'),
+);
+
 const schema = optionalFields({
   port: wholeNumber(0, 65535),
   host: filled,
+  https,
   token: v.pipe(text, v.regex(/^[\x21-\x7e]+$/, 'must be printable ASCII without spaces')),
   app: filled,
   ...upstreamFields,
@@ -95,10 +102,11 @@ export function checkOptions(input: unknown, folder = '.'): ServerOptions {
   const absolute = (path?: string): string | undefined => path && resolve(folder, path);
   const place = <Options extends UpstreamOptions>(upstream: Options): Options =>
     withoutUndefined({ ...upstream, recordings: absolute(upstream.recordings) });
-  const { app, upstreams, limits } = options;
+  const { app, upstreams, limits, https: pair } = options;
   return place({
     ...options,
     app: app && isHttpUrl(app) ? app : absolute(app),
+    https: typeof pair === 'object' ? { key: placePem(pair.key, folder), cert: placePem(pair.cert, folder) } : pair,
     mocks: absolute(options.mocks),
     files: absolute(options.files),
     limits: limits && withoutUndefined(limits),

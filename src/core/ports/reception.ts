@@ -9,6 +9,7 @@ import { isPermitted } from '../http/cors';
 import { runStages } from '../pipeline/pipeline';
 import type { Stage } from '../stages/stage';
 import type { Route } from '../upstream/route';
+import type { Identity } from './identity';
 import { isHeadTooLarge, LARGE_HEAD_STAGES } from './large-head';
 
 const ABSOLUTE_URL = /^(https?:\/\/[^/?#]+)(.*)$/is;
@@ -21,11 +22,13 @@ function urlOf({ url = '/', originalUrl }: IncomingMessage & { originalUrl?: str
 /** Makes exchanges of Node's requests, and sends them down the pipeline. */
 export class Reception {
   readonly setting: Setting;
-  private lastOrigin = { host: '', origin: '' };
+  private lastOrigin = { scheme: '', host: '', origin: '' };
 
   constructor(
     readonly engine: Engine,
     private readonly stages: Stage[],
+    /** Set with the `https` option. */
+    readonly identity?: Identity,
   ) {
     const { limits, options } = engine;
     this.setting = {
@@ -71,12 +74,12 @@ export class Reception {
   }
 
   private originOf(req: IncomingMessage): string {
-    const host = req.headers.host ?? 'localhost';
+    const host = req.headers.host ?? String(req.headers[':authority'] ?? 'localhost');
+    const scheme = 'encrypted' in req.socket ? 'https' : 'http';
     // One string for all captures, instead of one each.
-    if (host !== this.lastOrigin.host) {
-      const scheme = 'encrypted' in req.socket ? 'https' : 'http';
+    if (host !== this.lastOrigin.host || scheme !== this.lastOrigin.scheme) {
       if (/[/@?#\\]/.test(host)) throw new InputError('Bad Host');
-      this.lastOrigin = { host, origin: new URL(`${scheme}://${host}`).origin };
+      this.lastOrigin = { scheme, host, origin: new URL(`${scheme}://${host}`).origin };
     }
     return this.lastOrigin.origin;
   }

@@ -1,8 +1,8 @@
 // Refusals of what never becomes an exchange.
-import { type ServerResponse, STATUS_CODES } from 'node:http';
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Arrival } from '../exchange/exchange';
-import { type Answer, textAnswer } from '../http/answer';
+import { type Answer, JSON_TYPE, textAnswer } from '../http/answer';
 import { Capture } from '../state/capture';
 import type { Scope } from '../state/scope';
 import { largeHeadRefusal } from './large-head';
@@ -24,6 +24,12 @@ export function captureRefusal(
   scope.log.add(capture);
   setting.onSettled(capture);
   return answer;
+}
+
+/** Answers plain HTTP on an HTTPS port, in the form in which the helpers read a control route's error. */
+export function refusePlain({ headers }: IncomingMessage, res: ServerResponse): void {
+  const error = `This server has the https option. Use https://${headers.host ?? ''} instead of http://`;
+  res.writeHead(400, { 'content-type': JSON_TYPE, connection: 'close' }).end(JSON.stringify({ error }));
 }
 
 function bytesOf({ status, headers, body }: Answer): Buffer {

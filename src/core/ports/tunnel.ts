@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { TLSSocket } from 'node:tls';
 import { isBrowserVendor, kindOfHost, proxyRefusal, refusalOf } from '../engine/host-policy';
 import { type Answer, textAnswer } from '../http/answer';
 import { certificateAuthority } from '../http/certificates';
@@ -11,8 +10,7 @@ import { isHeadTooLarge, largeHeadRefusal } from './large-head';
 import type { Reception } from './reception';
 import { captureRefusal } from './refusals';
 import { responseOn } from './socket-response';
-
-const TLS_HANDSHAKE = 0x16;
+import { decrypted, TLS_HANDSHAKE } from './take-tls';
 
 interface Connect {
   req: IncomingMessage;
@@ -65,7 +63,7 @@ export async function openTunnel(
     // A ws:// connection comes through a tunnel too, without TLS.
     if (first[0] !== TLS_HANDSHAKE) return serve(socket, `http://${req.url}`);
     const secureContext = certificateAuthority().contextFor(new URL(`https://${req.url}`).hostname);
-    serve(new TLSSocket(socket, { isServer: true, secureContext, ALPNProtocols: ['http/1.1'] }), `https://${req.url}`);
+    serve(decrypted(socket, { secureContext }), `https://${req.url}`);
   } catch {
     socket.destroy();
   }

@@ -29,6 +29,6 @@ export function createMonitoring(options: MonitoringOptions): Monitoring {
  * Calls any JSON service in its turn on the control flow.
  * @example restService('http://localhost:8080/admin').post('users', { name: 'Ada' });
  */
-export function restService(baseUrl: string, { timeout, headers }: Omit<RestOptions, 'driver'> = {}): RestService {
-  return createRestService(baseUrl, connection.scheduler, () => checkTimeout(timeout ?? connection.timeout), headers);
+export function restService(baseUrl: string, { timeout, ...options }: Omit<RestOptions, 'driver'> = {}): RestService {
+  return createRestService(baseUrl, connection.scheduler, () => checkTimeout(timeout ?? connection.timeout), options);
 }

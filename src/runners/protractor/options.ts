@@ -1,5 +1,5 @@
 import type { SpecOptions } from '../../client/api';
-import type { ServerOptions } from '../../protocol/options';
+import type { Pem, ServerOptions } from '../../protocol/options';
 
 /** Paths count from the folder of the Protractor config. */
 export interface FlowmockOptions extends Omit<ServerOptions, 'app'>, SpecOptions {
@@ -7,6 +7,8 @@ export interface FlowmockOptions extends Omit<ServerOptions, 'app'>, SpecOptions
   app?: string | true;
   /** The URL of a server that already runs. Each shard then gets a scope on it. */
   server?: string;
+  /** The authority or the certificate of an HTTPS `server`. One on loopback needs none. */
+  ca?: Pem;
   /** Milliseconds that assertions and waits keep asking. Default 5000. */
   timeout?: number;
 }

@@ -3,6 +3,7 @@ import { bindUrlOf, browserUrlOf, describeScope, proxyCapabilities, sharedUrlOf 
 import { DEFAULT_TIMEOUT } from '../../client/connection';
 import { executorOf } from '../../client/driver';
 import { parseBaseUrl } from '../../client/http';
+import { givenTrust, trustBackend } from '../../client/trust';
 import { isHttpUrl } from '../../protocol/hosts';
 import type { RunningServer } from '../../protocol/options';
 import { isObject } from '../../protocol/validate';
@@ -33,7 +34,7 @@ export class Run {
   constructor(private readonly options: FlowmockOptions) {}
 
   async start(config: RunConfig): Promise<void> {
-    const { server: remote, timeout = DEFAULT_TIMEOUT, strict: _strict, app, ...serverOptions } = this.options;
+    const { server: remote, ca, timeout = DEFAULT_TIMEOUT, strict: _strict, app, ...serverOptions } = this.options;
     const { token, interceptHosts, passHosts, port, host } = serverOptions;
     const { capabilities } = config;
     const asked = config.baseUrl || '';
@@ -43,9 +44,11 @@ export class Run {
     if (!serverOptions.target && !serverOptions.upstreams) serverOptions.context ??= contextUnder(asked, devServer);
     if (!remote) this.server = await launch({ ...serverOptions, app: devServer }, config.configDir);
     connection.timeout = timeout;
+    const url = parseBaseUrl(remote ?? this.server?.url, 'server');
     connection.known = {
-      url: parseBaseUrl(remote ?? this.server?.url, 'server'),
+      url,
       token,
+      trust: trustBackend(url, givenTrust(ca, config.configDir)),
       browserUrl: serverOptions.browserUrl,
     };
     if (remote) connection.known = await openScope(connection);
@@ -62,6 +65,7 @@ export class Run {
     const usesProxy = scope.intercepts || intercepted.length > 0;
     const warning = bypassWarning(baseUrl, places, intercepted, Boolean(port || remote));
     if (warning) console.warn(`flowmock: ${warning}`);
+    if (url.protocol === 'https:') config.capabilities = { acceptInsecureCerts: true, ...capabilities };
     if (usesProxy) {
       if (capabilities.proxy)
         throw new Error('interceptHosts needs the proxy capability, which the config already sets');

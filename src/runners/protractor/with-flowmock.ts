@@ -36,8 +36,10 @@ function wrapRunner(): void {
   };
 }
 
-function check({ server, timeout, strict: _strict, ...serverOptions }: FlowmockOptions): void {
+function check({ server, ca, timeout, strict: _strict, ...serverOptions }: FlowmockOptions): void {
   if (timeout !== undefined) checkTimeout(timeout);
+  if (ca !== undefined && !server)
+    throw new Error('ca goes only with server. The helpers trust the server that they start');
   const given = Object.keys(
     checkOptions({ ...serverOptions, app: serverOptions.app === true ? '.' : serverOptions.app }),
   );
