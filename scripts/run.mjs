@@ -30,7 +30,10 @@ function requireTool(command, debianPackage) {
 
 const STEPS = {
   lint: () => node('node_modules/@biomejs/biome/bin/biome', 'ci', '--error-on-warnings', '.'),
-  unit: () => jasmine('src/**/*.spec.ts'),
+  unit() {
+    requireTool('openssl', 'openssl');
+    jasmine('src/**/*.spec.ts');
+  },
   examples() {
     requireBrowser();
     node('--require', 'tsx/cjs', 'node_modules/protractor/bin/protractor', 'protractor.conf.ts');
@@ -38,11 +41,15 @@ const STEPS = {
   browser() {
     requireBrowser();
     requireTool('curl', 'curl');
+    requireTool('openssl', 'openssl');
     jasmine('test/*.spec.ts');
   },
   grid() {
     requireBrowser();
     requireTool('java', 'default-jre-headless');
+    requireTool('curl', 'curl');
+    // The specs that need it say so where they cannot run.
+    if (process.platform === 'linux' && !onPath('ip')) aptInstall('iproute2');
     install('test/grid');
     jasmine('test/grid/*.spec.ts');
   },
