@@ -14,7 +14,8 @@ export function endToEndHeaders(headers: Partial<HeaderMap>): HeaderMap {
   const kept: HeaderMap = {};
   for (const name of Object.keys(headers)) {
     const value = headers[name];
-    if (value !== undefined && !HOP_BY_HOP.has(name) && !named.includes(name)) kept[name] = value;
+    if (value !== undefined && !HOP_BY_HOP.has(name) && !name.startsWith(':') && !named.includes(name))
+      kept[name] = value;
   }
   if (typeof kept['set-cookie'] === 'string') kept['set-cookie'] = [kept['set-cookie']];
   // Node garbles a file name that is not ASCII if it has seen the length first.

@@ -25,7 +25,12 @@ export class CaptureLog {
     this.entries.push(capture);
     capture.weight = 1;
     this.bytes += 1;
-    this.weigh(capture, capture.body.bytes.length * (capture.body.multipart ? 2 : 1));
+    const { cookie = '', authorization = '' } = capture.headers;
+    // Of the headers, only these grow large.
+    this.weigh(
+      capture,
+      capture.body.bytes.length * (capture.body.multipart ? 2 : 1) + cookie.length + authorization.length,
+    );
     this.changed(capture);
   }
 

@@ -61,6 +61,8 @@ export class Translation {
   /** Only what every proxy changes. */
   setHost(headers: HeaderMap): void {
     if (this.addresses.changeOrigin) headers.host = this.target.host;
+    // HTTP/2, which the server around a middleware may speak, has no Host.
+    else headers.host ??= new URL(this.addresses.own.front).host;
     if (SWITCH_HEADER in headers) delete headers[SWITCH_HEADER];
     if (!headers.cookie?.includes(MARK)) return;
     const pairs = String(headers.cookie)
@@ -181,12 +183,8 @@ export class Translation {
       const isAlone = others.every((other) => other.paths === paths || other.paths.contexts.includes(''));
       return isAlone || covered.length > 1 ? '/' : covered[0] || '/';
     }
-    const inside = paths.toBrowser(`${folder}/`, example);
-    if (inside !== undefined) return path.endsWith('/') ? inside : inside.slice(0, -1) || '/';
-    return (
-      paths.toBrowser(path, example) ??
-      (isBelow(folder, this.path) && !isBelow(folder, example) ? '/' : paths.withoutBase(path))
-    );
+    const moved = paths.toBrowser(path, example) ?? paths.toBrowser(`${folder}/`, example)?.replace(/(?!^)\/$/, '');
+    return moved ?? (isBelow(folder, this.path) && !isBelow(folder, example) ? '/' : paths.withoutBase(path));
   }
 }
 
