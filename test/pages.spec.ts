@@ -41,7 +41,7 @@ describe('in Chromium', () => {
     };
     await addContact();
     real.stop();
-    expect(readdirSync(recordings)).toHaveSize(2);
+    expect(readdirSync(recordings)).toHaveSize(4);
 
     await backend.reset();
     await backend.setMode('mock');

@@ -74,10 +74,10 @@ export class Connection {
     );
   }
 
-  /** With `asksIfShared`, says whether another test process works in this scope too. */
-  async checkpoint(name: string, asksIfShared = false): Promise<boolean> {
+  /** `title` names what is recorded from here on. With `asksIfShared`, says whether another test process works in this scope too. */
+  async checkpoint(name: string, title?: string, asksIfShared = false): Promise<boolean> {
     const channel = asksIfShared ? await this.functions.channelId() : undefined;
-    const { shared } = await this.send<{ shared?: boolean }>('POST', `checkpoints/${name}`, { channel });
+    const { shared } = await this.send<{ shared?: boolean }>('POST', `checkpoints/${name}`, { channel, title });
     this.functions.checkpoint(name);
     return shared === true;
   }

@@ -1,6 +1,6 @@
 import { printable } from '../protocol/escapes';
 import { redactUrl } from '../protocol/secrets';
-import type { WireVerdict } from '../protocol/wire';
+import type { WireRequest, WireVerdict } from '../protocol/wire';
 import type { VerifyOptions } from './api';
 import type { Connection } from './connection';
 import { decodeRequest, splitMatches } from './encode';
@@ -23,9 +23,15 @@ export function throwIfAny(lines: string[]): void {
 
 export async function verify(connection: Connection, { ignore = [] }: VerifyOptions = {}): Promise<void> {
   const { data, tests } = splitMatches(ignore);
-  const { misses, unused, problems } = await connection.send<WireVerdict>('POST', 'verify', { ignore: data });
+  const {
+    misses,
+    unused,
+    problems,
+    misfits = [],
+  } = await connection.send<WireVerdict>('POST', 'verify', { ignore: data });
+  const counts = (request: WireRequest): boolean => !tests.some((test) => test(decodeRequest(request)));
   const reasons = misses
-    .filter((miss) => !tests.some((test) => test(decodeRequest(miss))))
+    .filter(counts)
     .map(({ method, origin, url, answeredBy, explanation = '' }) =>
       answeredBy === 'miss' ? explanation : `${method} ${redactUrl(origin + url)} was refused: ${explanation}`,
     );
@@ -33,6 +39,10 @@ export async function verify(connection: Connection, { ignore = [] }: VerifyOpti
     ...section('Requests that nothing answered:', reasons),
     ...section('Mocks that were never used:', unused),
     ...section('Recordings that were lost:', problems),
+    ...section(
+      'Recordings that did not fit:',
+      misfits.filter(counts).map(({ explanation = '' }) => explanation),
+    ),
     ...functionFailures(connection),
   ]);
 }

@@ -6,6 +6,8 @@ export interface Candidate {
   differences: Difference[];
   /** Why it did not answer, where nothing differs. */
   note?: string;
+  /** What would make it answer. */
+  advice?: string;
 }
 
 /** From 0 for the same text to 1 for nothing in common at either end. Linear, since every mock is compared. */

@@ -159,4 +159,6 @@ export interface WireVerdict {
   misses: WireRequest[];
   unused: string[];
   problems: string[];
+  /** Requests that got a recording from another place in the flow. */
+  misfits?: WireRequest[];
 }

@@ -102,7 +102,7 @@ describe('an Angular CLI project', () => {
       const { cwd, expectToPass } = await project(backend, recording);
       await expectToPass(['recorded'], { RECORD: '1' });
       expect(callsTo(backend)).toEqual(UNMOCKED_CALLS);
-      expect(readdirSync(join(cwd, 'e2e/recordings')).length).toBe(2);
+      expect(readdirSync(join(cwd, 'e2e/recordings')).length).toBe(4);
       backend.close();
       await expectToPass(['recorded']);
     });
@@ -133,7 +133,7 @@ describe('an Angular CLI project', () => {
       const { cwd, expectToPass } = await project(backend, intercepting.replace(/^}\);/m, `${options}$&`), files);
       await expectToPass([...MOCKED, 'recorded'], { RECORD: '1' });
       expect(callsTo(backend)).toEqual(UNMOCKED_CALLS);
-      expect(readdirSync(join(cwd, 'e2e/recordings')).length).toBe(2);
+      expect(readdirSync(join(cwd, 'e2e/recordings')).length).toBe(4);
       backend.close();
       await expectToPass(['recorded']);
     });

@@ -32,9 +32,9 @@ export class SpecLife {
   }
 
   /** With `asksIfShared`, says whether another test process works in the scope too. */
-  async begin(asksIfShared: boolean): Promise<boolean> {
+  async begin(title: string | undefined, asksIfShared: boolean): Promise<boolean> {
     const { connection } = this;
-    const isShared = await connection.scheduler.enqueue(() => connection.checkpoint(CHECKPOINT, asksIfShared));
+    const isShared = await connection.scheduler.enqueue(() => connection.checkpoint(CHECKPOINT, title, asksIfShared));
     connection.scheduler.hooks.add(this.hook);
     return isShared;
   }

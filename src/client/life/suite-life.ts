@@ -43,11 +43,11 @@ export class SuiteLife {
   }
 
   /** Starts a `describe`. The runner need not wait for this or for `leaveGroup`, since later calls do. */
-  enterGroup(id: string): Promise<void> {
+  enterGroup(id: string, title?: string): Promise<void> {
     if (!this.running) return Promise.resolve();
     const { connection } = this;
     this.groups.set(id, connection);
-    return quietly(connection, () => connection.checkpoint(id));
+    return quietly(connection, () => connection.checkpoint(id, title && `${title} (set-up)`));
   }
 
   leaveGroup(id: string): Promise<void> {
@@ -56,9 +56,10 @@ export class SuiteLife {
     return connection ? quietly(connection, () => connection.restore(id)) : Promise.resolve();
   }
 
-  async beginSpec(): Promise<void> {
+  /** `title` is the spec's full name, under which it is recorded. */
+  async beginSpec(title?: string): Promise<void> {
     const spec = new SpecLife(this.connection);
-    const isShared = await spec.begin(this.options.isWorker === true);
+    const isShared = await spec.begin(title, this.options.isWorker === true);
     this.spec = spec;
     if (!isShared || this.hasWarned) return;
     this.hasWarned = true;

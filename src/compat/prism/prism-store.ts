@@ -4,7 +4,7 @@ import type { Answer } from '../../core/http/answer';
 import { indentJson, jsonTextOf } from '../../core/http/json/json-text';
 import { FileCache, pathIn, writeAtomically, writeDraft } from '../../core/recordings/files';
 import { bodySpellings, parsePrismRecording, siblingName } from '../../core/recordings/prism-format';
-import type { Asked, Recorder, RecordingMiss, RecordingStore } from '../../core/recordings/recording-store';
+import type { Asked, Recorder, RecordingMiss, RecordingStore, Replay } from '../../core/recordings/recording-store';
 import { absoluteFolderOf, filteredUrl, folderOf, namesOf, withSuffix } from './names';
 import type { PrismConfig, PrismRequest } from './types';
 
@@ -51,7 +51,7 @@ export class PrismStore implements RecordingStore {
     private readonly rewrite: (url: string) => string,
   ) {}
 
-  find(asked: Asked, mode: 'mock' | 'mockrecord'): Answer | undefined {
+  find(asked: Asked, mode: 'mock' | 'mockrecord'): Replay | undefined {
     const { method } = asked.request;
     const { names } = this.locate(asked);
     const overrides = names.map((name) => withSuffix(name, '.override'));
@@ -59,7 +59,7 @@ export class PrismStore implements RecordingStore {
     for (const name of new Set([...overrides, ...files])) {
       const found = this.cache.read(this.pathOf(name));
       if (found && (mode === 'mock' || overrides.includes(name) || (found.method ?? method) === method))
-        return found.answer;
+        return { answer: found.answer };
     }
     return undefined;
   }
@@ -68,12 +68,13 @@ export class PrismStore implements RecordingStore {
     const { config } = this;
     const { method } = asked.request;
     const { req, names } = this.locate(asked);
-    const save = (answer: Answer): void => {
+    const save = (answer: Answer): boolean => {
       if (config.shouldRecord && !config.shouldRecord(req, { statusCode: answer.status, headers: answer.headers }))
-        return;
+        return false;
       const [name] = names;
       const isTaken = (this.methodIn(name) ?? method) !== method;
       writeAtomically(this.pathOf(isTaken ? this.siblingOf(name, method) : name), print(config, req, answer));
+      return true;
     };
     return { save };
   }

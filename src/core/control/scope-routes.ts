@@ -27,8 +27,8 @@ function describeScope(engine: Engine, scope: Scope): WireScope {
 export const scopeRoutes: Routes = {
   'POST reset': ({ scope }) => scope.reset().then(() => DONE),
   'POST checkpoints/:id': ({ engine, scope, id, input }) => {
-    const { channel } = input(fields({ channel: v.optional(text) }));
-    return json({ shared: scope.checkpoint(id, engine.scopes.channel(channel)) });
+    const { channel, title } = input(fields({ channel: v.optional(text), title: v.optional(text) }));
+    return json({ shared: scope.checkpoint(id, engine.scopes.channel(channel), title) });
   },
   'POST checkpoints/:id/restore': ({ scope, id }) => scope.restore(id).then(() => DONE),
 

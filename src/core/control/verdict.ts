@@ -33,5 +33,8 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
     misses: captures.filter(isMiss).map((capture) => capture.toWire()),
     unused: scope.recentMocks.filter(isUnused).map(describeRule),
     problems: [...scope.backends.problems],
+    misfits: [...scope.backends.misfits.values()]
+      .filter((capture) => !ignored.some((matcher) => matcher.test(capture)))
+      .map((capture) => capture.toWire()),
   };
 }

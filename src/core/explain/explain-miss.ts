@@ -70,6 +70,7 @@ export function explainMiss(miss: Miss): string {
         `closest: ${title}`,
         ...indent(note ? [note] : describeDifferences(differences)),
       ]),
+      ...closest.flatMap(({ advice }) => advice ?? []),
       ...scopeHints(miss),
       `Add one: backend.mock('${match}', ${reply})`,
       ...(miss.devServerMayAnswer ? ["Or let the app's dev server answer what no mock does: set mode: 'proxy'"] : []),

@@ -23,10 +23,42 @@ function differencesOf(recorded: Record<string, unknown>, asked: Record<string, 
   });
 }
 
+const isPlainValue = (value: unknown): boolean => typeof value === 'string' || typeof value === 'number';
+
+/** The options that would make a request find a recording from which it differs only in some values. */
+function adviceOn(differences: Difference[]): string | undefined {
+  if (
+    differences.length === 0 ||
+    !differences.every(
+      ({ field, expected, actual }) =>
+        /^(query|form|json)[.[]/.test(field) && isPlainValue(expected) && isPlainValue(actual),
+    )
+  )
+    return undefined;
+  const namesIn = (place: RegExp): string[] =>
+    [
+      ...new Set(
+        differences
+          .filter(({ field }) => place.test(field))
+          .map(({ field }) => field.replace(/^json.*/s, (path) => path.replace(/\[\d+\]/g, '')).replace(/^\w+\.?/, '')),
+      ),
+    ].filter(Boolean);
+  const lists = Object.entries({
+    ignoreParameters: namesIn(/^(query|form)/),
+    ignoreJsonFields: namesIn(/^json/),
+  }).filter(([, names]) => names.length > 0);
+  const options = lists.map(([option, names]) => `${option}: [${names.map((name) => `'${name}'`).join(', ')}]`);
+  return options.length > 0
+    ? `If that differs on every run, set ${options.join(' and ')}, and record again`
+    : undefined;
+}
+
 export function closestRecordings(key: RequestKey, names: string[], read: (name: string) => unknown): Candidate[] {
   const slug = slugOf(key);
   const asked = partsOf({ ...key, json: key.json && JSON.parse(key.json) });
-  const ranked = names.map((name) => ({ name, away: distance(name.split('.', 1).join(''), slug) }));
+  // Of the answers to one request, one is enough.
+  const distinct = new Map(names.map((name) => [name.split('.', 2).join(), name]));
+  const ranked = [...distinct.values()].map((name) => ({ name, away: distance(name.split('.', 1).join(''), slug) }));
   ranked.sort((left, right) => left.away - right.away);
   const candidates = ranked.slice(0, OPENED).flatMap(({ name }) => {
     try {
@@ -41,5 +73,8 @@ export function closestRecordings(key: RequestKey, names: string[], read: (name:
       return [];
     }
   });
-  return nearest(candidates, 2);
+  return nearest(candidates, 2).map((candidate, index) => ({
+    ...candidate,
+    advice: index === 0 ? adviceOn(candidate.differences) : undefined,
+  }));
 }

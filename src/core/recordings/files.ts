@@ -1,4 +1,14 @@
-import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  linkSync,
+  mkdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { InputError, messageOf } from '../../protocol/validate';
@@ -35,10 +45,31 @@ export function pathIn(folder: string, name: unknown): string {
   return file;
 }
 
+/** Takes a name, unless another file has it. No reader sees the file without its text. */
+export function writeIfFree(file: string, text: string): boolean {
+  const temporary = temporaryBeside(file);
+  writeFileSync(temporary, text);
+  try {
+    linkSync(temporary, file);
+    return true;
+  } catch (error) {
+    // Some file systems have no links.
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST' || existsSync(file)) return false;
+    renameSync(temporary, file);
+    return true;
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}
+
+function temporaryBeside(file: string): string {
+  mkdirSync(dirname(file), { recursive: true });
+  return join(dirname(file), `.${process.pid}-${threadId}-${Math.random().toString(36).slice(2)}.tmp`);
+}
+
 /** A reader sees the old file or the new one, never a part, even if this process is killed. */
 export function writeAtomically(file: string, text: string): void {
-  const temporary = join(dirname(file), `.${process.pid}-${threadId}-${Math.random().toString(36).slice(2)}.tmp`);
-  mkdirSync(dirname(file), { recursive: true });
+  const temporary = temporaryBeside(file);
   try {
     writeFileSync(temporary, text);
     renameSync(temporary, file);
@@ -60,6 +91,11 @@ export function writeDraft(file: string, text: string): string | undefined {
   return existsSync(draft) ? draft : undefined;
 }
 
+/** Differs after any change. Gives nothing for a file that is too new for that to be sure. */
+export function stampOf({ ctimeMs, mtimeMs, size, ino }: Stats): string | undefined {
+  return Math.abs(Date.now() - ctimeMs) > SETTLE_TIME ? `${ctimeMs} ${mtimeMs} ${size} ${ino}` : undefined;
+}
+
 /** Reads files on demand, and again whenever they change. */
 export class FileCache<Content> {
   private readonly entries = new Map<string, { stamp: string; content: Content }>();
@@ -71,16 +107,16 @@ export class FileCache<Content> {
   read(file: string): Content | undefined {
     const stats = isTooLong(file) ? undefined : statSync(file, { throwIfNoEntry: false });
     if (!stats) return undefined;
-    const stamp = `${stats.ctimeMs} ${stats.mtimeMs} ${stats.size} ${stats.ino}`;
+    const stamp = stampOf(stats);
     const entry = this.entries.get(file);
-    if (entry?.stamp === stamp) return entry.content;
+    if (entry && entry.stamp === stamp) return entry.content;
     const content = this.load(file);
     this.bytes += stats.size;
     if (this.bytes > CACHED_BYTES) {
       this.entries.clear();
       this.bytes = 0;
     }
-    if (Math.abs(Date.now() - stats.ctimeMs) > SETTLE_TIME) this.entries.set(file, { stamp, content });
+    if (stamp) this.entries.set(file, { stamp, content });
     return content;
   }
 

@@ -2,7 +2,7 @@ import { tempFolder } from '../../../test/support/clean-up';
 import { textAnswer } from '../http/answer';
 import { RequestView } from '../http/request-view';
 import { FolderStore } from './folder-store';
-import { Positions } from './position';
+import { Journey } from './journey';
 
 describe('a folder of recordings, with no socket', () => {
   it('takes a request, and gives an answer or a difference', () => {
@@ -10,10 +10,11 @@ describe('a folder of recordings, with no socket', () => {
     const asked = (url) => ({
       request: new RequestView('GET', url, {}, 'http://app.test'),
       url,
-      positions: new Positions(),
+      journey: new Journey(),
+      time: Date.now(),
     });
     store.startRecording(asked('/api/a?page=1')).save(textAnswer(200, 'saved'));
-    expect(String(store.find(asked('/api/a?page=1'), 'mock').body)).toBe('saved\n');
+    expect(String(store.find(asked('/api/a?page=1'), 'mock').answer.body)).toBe('saved\n');
     expect(store.find(asked('/api/a?page=2'), 'mock')).toBeUndefined();
     expect(store.miss(asked('/api/a?page=2')).closest[0].differences).toEqual([
       { field: 'query.page', expected: '1', actual: '2' },

@@ -11,11 +11,12 @@ const JSON_TYPE = { 'content-type': 'application/json' };
 async function recorder(answer?, options = {}) {
   const recordings = options.recordings ?? tempFolder();
   const real = await upstream(answer);
-  const names = () => readdirSync(recordings).sort();
+  const all = () => readdirSync(recordings).sort();
+  const names = () => all().filter((name) => !name.startsWith('spec'));
   const read = (name = names()[0]) => readFileSync(join(recordings, name), 'utf8');
   return {
     ...(await serve({ target: real.url, mode: 'record', ...options, recordings })),
-    ...{ real, recordings, names, read },
+    ...{ real, recordings, all, names, read },
     write: (content, name = names()[0]) => writeFileSync(join(recordings, name), content),
     /** Another server, on another port, with no backend. */
     replayer: () => serve({ ...options, recordings, mode: 'mock' }),
@@ -159,8 +160,8 @@ describe('replay', () => {
     const [good, replay] = [read(), await replayer()];
     const damages = {
       ':1: not valid JSON': '',
-      ':9: responses[0].status': good.replace('200', '"ok"'),
-      ':2: version 2 needs a newer': good.replace('1', '2'),
+      ':8: response.status': good.replace('200', '"ok"'),
+      ':2: version 3 needs a newer': good.replace('2', '3'),
     };
     for (const [reason, content] of Object.entries(damages)) {
       write(content);
@@ -237,7 +238,9 @@ describe("a recording's key", () => {
     for (const send of [text, (await replayer()).text]) {
       for (const [index, request] of asked.entries()) expect(await send(...request)).toBe(String(index + 1));
     }
-    expect(names()).toEqual(asked.map(() => jasmine.stringMatching(/^[a-z0-9-]{1,60}\.[0-9a-f]{12}\.json$/)));
+    expect(names()).toEqual(
+      asked.map(() => jasmine.stringMatching(/^[a-z0-9-]{1,60}\.[0-9a-f]{12}\.[0-9a-f]{10}\.json$/)),
+    );
   });
 
   it('cannot lead out of the folder', async () => {
@@ -344,7 +347,7 @@ describe('recording', () => {
   it('writes the same files whatever order requests finish in, and whenever', async () => {
     const run = async (order) => {
       const waiting = {};
-      const { ask, names, read } = await recorder(({ url }, res) => Object.assign(waiting, { [url]: res }));
+      const { ask, all, read } = await recorder(({ url }, res) => Object.assign(waiting, { [url]: res }));
       const answers = { '/api/a': ask('/api/a'), '/api/b': ask('/api/b', { body: 'x' }) };
       await eventually(() => Object.keys(waiting).length === 2);
       for (const url of order) {
@@ -354,7 +357,7 @@ describe('recording', () => {
           .end(url);
         await answers[url];
       }
-      return names().map((name) => name + read(name));
+      return all().map((name) => name + read(name));
     };
     expect(await run(['/api/a', '/api/b'])).toEqual(await run(['/api/b', '/api/a']));
   });

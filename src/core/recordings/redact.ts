@@ -17,7 +17,8 @@ export function redactJson(text: string, isSecret: SecretTest): string {
   };
   return text.replace(STRING_OR_FIELD, (_all, first: string, colon?: string, value?: string, number?: string) => {
     if (!colon) return cleanString(first);
-    if (value !== '' && isSecret(first)) return `"${first}"${colon}"${REDACTED}"`;
+    if (value !== '' && isSecret(first, number ?? String(tryParseJson(`"${value}"`))))
+      return `"${first}"${colon}"${REDACTED}"`;
     return `"${first}"${colon}${number ?? cleanString(value ?? '')}`;
   });
 }

@@ -8,7 +8,8 @@ import type { PreparedReply } from '../state/prepare-reply';
 import { type Mock, replyAt } from '../state/rules';
 import { chooseRule } from './choose-rule';
 import { wait } from './delay';
-import { deliver, resolveReply } from './mocks';
+import { deliver, resolveReply, succeeds } from './mocks';
+import { passMocked } from './replay';
 import type { Stage } from './stage';
 
 /** A mock whose reply is an array was written for the batch as a whole. */
@@ -39,6 +40,7 @@ async function replyFor(exchange: Exchange, engine: Engine, operation: Capture):
   rules.countUse(mock);
   const reply = await resolveReply(exchange, engine, mock, declared, operation);
   await wait(exchange, reply.delay);
+  if (succeeds(reply)) passMocked(exchange, engine, operation);
   if (reply.passThrough) exchange.mocking.passedThrough = true;
   return reply.passThrough ? undefined : reply;
 }

@@ -21,6 +21,10 @@ export interface Receiver {
   onUpgrade?(head: Head, socket: Duplex): void;
   /** The backend gave no answer, or broke it off. The browser has been told. */
   onFailure?(error: Error): void;
+  /** Milliseconds for which the response is still wanted after the browser has left. */
+  linger?: number;
+  /** Nobody waits for the response any more. */
+  onAbandoned?(): void;
 }
 
 class Fetch {
@@ -49,7 +53,14 @@ class Fetch {
       upstream.timeout,
     );
     exchange.watch();
-    exchange.res.once('close', () => this.stop());
+    exchange.res.once('close', () => {
+      const abandon = (): void => {
+        if (!this.over) receiver.onAbandoned?.();
+        this.stop();
+      };
+      if (receiver.linger && this.body && !exchange.res.writableEnded) setTimeout(abandon, receiver.linger).unref();
+      else abandon();
+    });
   }
 
   send(mayRepeat = true): void {
@@ -149,8 +160,8 @@ class Fetch {
     const { exchange } = this;
     this.stop();
     const answer = this.upstream.failure(error, this.outgoing, exchange);
-    exchange.capture.explanation = answer.body.toString().trim();
     this.receiver.onFailure?.(error);
+    exchange.capture.explanation = answer.body.toString().trim();
     if (!exchange.res.headersSent) exchange.send(answer, 'error');
     else if (!exchange.res.writableEnded) exchange.res.destroy();
   }

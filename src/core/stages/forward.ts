@@ -50,13 +50,13 @@ export function relay(exchange: Exchange, head: Head, body: Readable, by: Answer
   };
   exchange.begin(head, by);
   if (left === Infinity && capture.method !== 'HEAD' && head.status !== 204 && head.status !== 304) exchange.flush();
-  res.on('drain', () => body.resume());
+  res.on('drain', () => body.resume()).on('close', () => body.resume());
   body.on('data', (chunk: Buffer) => {
     collector.add(chunk);
     reader?.add(chunk);
     left -= chunk.length;
     if (left === 0) endTap();
-    if (!res.write(chunk)) body.pause();
+    if (!exchange.gone && !res.write(chunk)) body.pause();
   });
   body.on('end', () => {
     const kept = collector.bytes();

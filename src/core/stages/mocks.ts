@@ -7,9 +7,13 @@ import { type PreparedReply, prepareReply } from '../state/prepare-reply';
 import { type Mock, replyAt, streamOf } from '../state/rules';
 import { callFunction, chooseRule } from './choose-rule';
 import { wait } from './delay';
+import { passMocked } from './replay';
 import { sendFault, sendStream, sendThrottled } from './slow-replies';
 import { andThen, type Stage } from './stage';
 import { sendStored } from './stored';
+
+export const succeeds = ({ passThrough, fault, answer }: PreparedReply): boolean =>
+  !passThrough && !fault && answer.status < 400;
 
 export function deliver(exchange: Exchange, reply: PreparedReply): boolean | Promise<boolean> {
   const { method, headers, body } = exchange.capture;
@@ -46,6 +50,7 @@ export async function resolveReply(
 async function deliverLater(exchange: Exchange, engine: Engine, mock: Mock, declared: PreparedReply): Promise<boolean> {
   const reply = await resolveReply(exchange, engine, mock, declared, exchange.capture);
   await wait(exchange, reply.delay);
+  if (succeeds(reply)) passMocked(exchange, engine, exchange.capture);
   return exchange.gone || deliver(exchange, reply);
 }
 
@@ -58,9 +63,9 @@ function answerWith(exchange: Exchange, engine: Engine, mock: Mock, counts = tru
   mock.everUsed = true;
   exchange.capture.matcher = mock.matcher;
   if (!reply) return sendStream(exchange, streamOf(mock));
-  return reply.call === undefined && !reply.delay
-    ? deliver(exchange, reply)
-    : deliverLater(exchange, engine, mock, reply);
+  if (reply.call !== undefined || reply.delay) return deliverLater(exchange, engine, mock, reply);
+  if (succeeds(reply)) passMocked(exchange, engine, exchange.capture);
+  return deliver(exchange, reply);
 }
 
 /** A HEAD gets the head of what a GET would get, and leaves that reply for the GET. */

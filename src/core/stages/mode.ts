@@ -1,30 +1,12 @@
 import { InputError } from '../../protocol/validate';
 import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
-import type { Answer } from '../http/answer';
-import { createAnswer } from '../http/answer';
-import { changeBytes, isText } from '../http/links';
 import type { Upstream } from '../upstream/upstream';
-import { forBrowser, forward } from './forward';
+import { forward } from './forward';
 import { sendMiss } from './miss';
-import { askedOf, record } from './record';
+import { record } from './record';
+import { askedOf, replay } from './replay';
 import type { Stage } from './stage';
-import { sendStored } from './stored';
-
-function replay(exchange: Exchange, engine: Engine, upstream: Upstream, recorded: Answer): true {
-  const { status, statusText, headers, body } = recorded;
-  // A recording from before `rewriteLinks` was set still has the backend's address.
-  const movesLinks =
-    upstream.options.rewriteLinks && body.length > 0 && isText(headers['content-type']) && !headers['content-encoding'];
-  const moved =
-    movesLinks && changeBytes(body, engine.upstreams.translationFor(upstream, exchange.route).textToBrowser);
-  const answer = moved ? createAnswer(status, headers, moved, statusText) : recorded;
-  return sendStored(
-    exchange,
-    forBrowser(answer, exchange, upstream, engine.noStore && upstream.translates),
-    'recording',
-  );
-}
 
 function replayOrMiss(exchange: Exchange, engine: Engine, upstream: Upstream): boolean {
   const { store } = upstream;
@@ -51,5 +33,7 @@ export const answerByMode: Stage = (exchange, engine) => {
   const store = mode === 'proxy' || exchange.arrival.upgrade ? undefined : upstream.store;
   if (!store) return forward(exchange, engine, backend, 'upstream');
   const recorded = mode === 'mockrecord' && !capture.body.overLimit && store.find(askedOf(exchange), mode);
-  return recorded ? replay(exchange, engine, upstream, recorded) : record(exchange, engine, backend, store);
+  return recorded
+    ? replay(exchange, engine, upstream, recorded)
+    : record(exchange, engine, backend, store, mode === 'mockrecord');
 };

@@ -10,6 +10,9 @@ export class Pending {
   /** How many wait in a hold, a hang or an event stream. */
   parked = 0;
 
+  /** What outlasts a reset, as a request to a real backend would: each is told of a reset, and of the scope's end. */
+  readonly lasting = new Set<{ onReset?(): void; end(): unknown }>();
+
   /** Cuts all waits short, and those that follow from that. */
   async hurry(): Promise<void> {
     while (this.paused.size > 0) {

@@ -1,8 +1,9 @@
 import type { Limits } from '../../protocol/options';
 import type { Mode } from '../../protocol/types';
 import { InputError } from '../../protocol/validate';
-import { Positions } from '../recordings/position';
+import { Journey } from '../recordings/journey';
 import { Access } from './access';
+import type { Capture } from './capture';
 import { CaptureLog } from './capture-log';
 import type { Channel } from './channel';
 import { Pending } from './pending';
@@ -13,9 +14,11 @@ import { lastRuleId, type Mock } from './rules';
 export interface Backends {
   /** Modes by upstream name, where they differ from the configured ones. */
   readonly modes: Map<string, Mode>;
-  readonly positions: Positions;
+  readonly journey: Journey;
   /** Failures that no response could report, such as a recording that was not saved. */
   readonly problems: Set<string>;
+  /** Replayed answers that were not recorded where the scope was, by their request. */
+  readonly misfits: Map<string, Capture>;
 }
 
 interface Checkpoint {
@@ -26,11 +29,7 @@ interface Checkpoint {
   backends: Backends;
 }
 
-const copyOf = (backends?: Backends): Backends => ({
-  modes: new Map(backends?.modes),
-  positions: backends?.positions.copy() ?? new Positions(),
-  problems: new Set(),
-});
+const fresh = (journey: Journey): Backends => ({ modes: new Map(), journey, problems: new Set(), misfits: new Map() });
 
 /** All that one browser's specs can change or see. */
 export class Scope {
@@ -38,7 +37,7 @@ export class Scope {
   readonly pending = new Pending();
   readonly rules: RuleBook;
   readonly log: CaptureLog;
-  backends = copyOf();
+  backends = fresh(new Journey());
   private readonly checkpoints: Checkpoint[] = [];
 
   constructor(limits: Limits) {
@@ -57,15 +56,23 @@ export class Scope {
     return this.load();
   }
 
-  /** Says whether another test process that still runs has a checkpoint here too. */
-  checkpoint(name: string, channel?: Channel): boolean {
+  /** Also ends what outlasts a reset, and finishes all recordings. */
+  async close(): Promise<void> {
+    await Promise.all([...this.pending.lasting].map((one) => one.end()));
+    await this.load(undefined, this.checkpoints.splice(0));
+  }
+
+  /** `title` names the recordings from here on. Says whether another test process that still runs has a checkpoint here too. */
+  checkpoint(name: string, channel?: Channel, title?: string): boolean {
+    const { backends } = this;
     this.checkpoints.push({
       name,
       channel,
       lastRuleId: lastRuleId(),
       rules: this.rules.save(),
-      backends: copyOf(this.backends),
+      backends,
     });
+    this.backends = { ...backends, modes: new Map(backends.modes), journey: new Journey(title, backends.journey) };
     return this.checkpoints.some((other) => other.channel && other.channel !== channel && !other.channel.closed);
   }
 
@@ -73,14 +80,19 @@ export class Scope {
   restore(name: string): Promise<void> {
     const index = this.checkpoints.findLastIndex((checkpoint) => checkpoint.name === name);
     if (index < 0) throw new InputError(`There is no checkpoint named ${name}`, 404);
-    return this.load(this.checkpoints.splice(index)[0]);
+    const [checkpoint, ...dropped] = this.checkpoints.splice(index);
+    return this.load(checkpoint, dropped);
   }
 
-  private async load(checkpoint?: Checkpoint): Promise<void> {
+  private async load(checkpoint?: Checkpoint, dropped: Checkpoint[] = []): Promise<void> {
     // Waiting requests get their answer from the outgoing state, so that they cannot use up the next spec's mocks.
     if (this.pending.paused.size > 0) await this.pending.hurry();
     this.rules.load(checkpoint?.rules);
-    this.backends = checkpoint?.backends ?? copyOf();
+    const ended = [this, ...dropped].map(({ backends }) => backends.journey);
+    const { modes, journey } = checkpoint?.backends ?? fresh(this.backends.journey.again());
+    this.backends = { ...fresh(journey), modes };
     this.log.clear();
+    for (const one of this.pending.lasting) one.onReset?.();
+    for (const one of ended) one.end();
   }
 }

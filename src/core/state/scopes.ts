@@ -58,12 +58,12 @@ export class Scopes {
 
   async close(scope: Scope): Promise<void> {
     this.byId.delete(scope.access.id);
-    await scope.reset();
+    await scope.close();
     await scope.access.port?.close();
   }
 
   async closeAll(): Promise<void> {
-    await Promise.all([this.root.reset(), ...[...this.byId.values()].map((scope) => this.close(scope))]);
+    await Promise.all([this.root.close(), ...[...this.byId.values()].map((scope) => this.close(scope))]);
     for (const channel of this.channels.values()) channel.close();
   }
 

@@ -5,7 +5,7 @@ const MAX_GUESSES = 64;
 
 /** The text that a regular expression or a replacement starts with, before anything that varies. */
 const literalStart = (source: string): string =>
-  (/^\^?((?:\\\W|[^\\^$.*+?()[\]{}|])*)/.exec(source)?.[1] ?? '').replace(/\\(.)/g, '$1');
+  (/^\^?((?:\\\W|\.(?![*+?{])|[^\\^$.*+?()[\]{}|])*)/.exec(source)?.[1] ?? '').replace(/\\(.)/g, '$1');
 
 /** What is left of two texts without the end that they share. */
 function differingStarts(left: string, right: string): [string, string] {

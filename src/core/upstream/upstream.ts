@@ -7,7 +7,7 @@ import { messageOf } from '../../protocol/validate';
 import { type Answer, type Head, lowerCaseHeaders, textAnswer } from '../http/answer';
 import { endToEndHeaders } from '../http/headers';
 import type * as OwnStore from '../recordings/folder-store';
-import type { RecordingStore } from '../recordings/recording-store';
+import type { RecordingStore, StoreOptions } from '../recordings/recording-store';
 import { PathMap } from './path-map';
 import type { Route } from './route';
 import type { Translation } from './translation';
@@ -34,7 +34,7 @@ export class Upstream {
 
   constructor(
     readonly name: string,
-    readonly options: NamedUpstreamOptions & OwnStore.StoreOptions,
+    readonly options: NamedUpstreamOptions & StoreOptions,
   ) {
     const { target, context, host, rewrite } = options;
     const withoutSlash = (path: string): string => path.replace(/\/$/, '');

@@ -8,12 +8,20 @@ import { installRetryingExpect } from './retrying-expect';
 const CLEAN_UP_TIMEOUT = 60 * 60 * 1000;
 
 function addHooks(life: SuiteLife, isForOneFile: boolean): void {
+  const titles = new Map<string, number>();
+  let title: string | undefined;
   let traffic = '';
   // A worker keeps the top-level hooks of one spec file while it runs the next.
   let isOver = false;
 
   addLastingReporter({
-    suiteStarted: ({ id }) => life.enterGroup(id),
+    suiteStarted: ({ id, fullName }) => life.enterGroup(id, fullName),
+    specStarted({ fullName }) {
+      // Old versions allow two specs of one name, which must not share a recording.
+      const turn = (titles.get(fullName) ?? 0) + 1;
+      titles.set(fullName, turn);
+      title = turn > 1 ? `${fullName} (${turn})` : fullName;
+    },
     suiteDone: ({ id }) => life.leaveGroup(id),
     specDone({ status, fullName }) {
       if (status === 'failed' && traffic) console.log(trafficReport(fullName, traffic));
@@ -27,7 +35,7 @@ function addHooks(life: SuiteLife, isForOneFile: boolean): void {
     if (!isOver) life.begin();
   });
   beforeEach(async () => {
-    if (!isOver) await life.beginSpec();
+    if (!isOver) await life.beginSpec(title);
   });
   afterEach(async () => {
     const outcome = await life.endSpec();

@@ -38,21 +38,52 @@ export function parseTree(text: string): Jsonc.Node {
   return jsonc().parseTree(text) as Jsonc.Node;
 }
 
-function propertiesOf(node: Jsonc.Node): Array<[string, Jsonc.Node]> {
-  return (node.children ?? []).map(({ children = [] }) => [children[0]?.value, children[1] as Jsonc.Node]);
-}
+/** Gives the text for a string, a number or a word, from the one that it would have. */
+type PrintLeaf = (written: string, value: unknown, path: JsonPath, isLeftOut: boolean) => string;
 
-/** The same text for documents that differ only in layout, key order, escapes and ignored fields. */
-export function canonicalJson(text: string, isIgnored: (path: string[]) => boolean): string {
-  const print = (node: Jsonc.Node, path: string[]): string => {
-    if (node.type === 'array') return `[${(node.children ?? []).map((item) => print(item, path)).join(',')}]`;
-    if (node.type === 'string') return JSON.stringify(node.value);
-    if (node.type !== 'object') return text.slice(node.offset, node.offset + node.length);
-    const kept = propertiesOf(node).filter(([name]) => !isIgnored([...path, name]));
-    const printed = kept.map(([name, value]) => `${JSON.stringify(name)}:${print(value, [...path, name])}`);
-    return `{${printed.sort().join(',')}}`;
+/**
+ * The same text for documents that differ only in layout, key order, escapes and ignored fields. It builds no tree,
+ * which would take fifty times the memory of a large text.
+ */
+export function canonicalJson(
+  text: string,
+  isIgnored: (path: JsonPath) => boolean,
+  printLeaf: PrintLeaf = (written) => written,
+): string {
+  const path: JsonPath = [];
+  const open: string[][] = [[]];
+  /** The depth of the field that is being left out, if one is. */
+  let ignoredAt = Infinity;
+  const add = (printed: string): void => {
+    const step = path.at(-1);
+    if (ignoredAt > path.length)
+      open.at(-1)?.push(typeof step === 'string' ? `${JSON.stringify(step)}:${printed}` : printed);
+    else if (ignoredAt === path.length) ignoredAt = Infinity;
+    if (typeof step === 'number') path[path.length - 1] = step + 1;
   };
-  return print(parseTree(text), []);
+  const begin = (step: string | number): void => void (open.push([]) && path.push(step));
+  const end = (): string[] => (path.pop() === undefined ? [] : (open.pop() as string[]));
+  jsonc().visit(text, {
+    onObjectBegin: () => begin(''),
+    onArrayBegin: () => begin(0),
+    onObjectProperty(name) {
+      path[path.length - 1] = name;
+      if (ignoredAt === Infinity && isIgnored(path)) ignoredAt = path.length;
+    },
+    onObjectEnd: () => add(`{${end().sort().join(',')}}`),
+    onArrayEnd: () => add(`[${end().join(',')}]`),
+    onLiteralValue(value, offset, length) {
+      add(
+        printLeaf(
+          typeof value === 'string' ? JSON.stringify(value) : text.slice(offset, offset + length),
+          value,
+          path,
+          ignoredAt <= path.length,
+        ),
+      );
+    },
+  });
+  return open[0]?.[0] ?? '';
 }
 
 /** Checks nesting without parsing, so that recursive code never sees text that would overflow the stack. */

@@ -1,4 +1,4 @@
-import type { RequestView } from '../http/request-view';
+import type { RequestView } from '../../http/request-view';
 
 /** How often each write has been answered, by the name of its recording. */
 export type Writes = Record<string, number>;
@@ -28,52 +28,41 @@ export function byPosition(left: { after?: Writes }, right: { after?: Writes }):
   return total(left.after) - total(right.after) || Number(one > other) - Number(one < other);
 }
 
-/** Where a scope stands in one folder of recordings: which writes it has seen. */
+/** Which writes a scope has seen in one folder. Version 1 replays by it, and `mockrecord` decides by it what is stale. */
 export class Position {
   /** All writes, and those among them that reached the real backend. */
   readonly seen: Writes = {};
   readonly live: Writes = {};
+  private readonly totals = { seen: 0, live: 0 };
   /** The number of live writes when each recording was last fetched. */
   private readonly fetchedAt = new Map<string, number>();
 
   /** True when the backend has missed a write, because that was replayed. */
   get isAhead(): boolean {
-    return total(this.seen) > total(this.live);
+    return this.totals.seen > this.totals.live;
   }
 
   addWrite(name: string, isLive: boolean): void {
     for (const writes of isLive ? [this.seen, this.live] : [this.seen]) writes[name] = (writes[name] ?? 0) + 1;
+    this.totals.seen++;
+    this.totals.live += Number(isLive);
   }
 
   noteFetch(name: string): void {
-    this.fetchedAt.set(name, total(this.live));
+    this.fetchedAt.set(name, this.totals.live);
   }
 
   /** True when a write has reached the backend since this recording was made, so that it may be out of date. */
   isStale(name: string): boolean {
-    return (this.fetchedAt.get(name) ?? 0) < total(this.live);
+    return (this.fetchedAt.get(name) ?? 0) < this.totals.live;
   }
 
   copy(): Position {
     const copy = new Position();
     Object.assign(copy.seen, this.seen);
     Object.assign(copy.live, this.live);
+    Object.assign(copy.totals, this.totals);
     for (const [name, count] of this.fetchedAt) copy.fetchedAt.set(name, count);
     return copy;
-  }
-}
-
-/** Where a scope stands in each folder. */
-export class Positions {
-  constructor(private readonly byFolder = new Map<string, Position>()) {}
-
-  in(folder: string): Position {
-    const position = this.byFolder.get(folder) ?? new Position();
-    this.byFolder.set(folder, position);
-    return position;
-  }
-
-  copy(): Positions {
-    return new Positions(new Map([...this.byFolder].map(([folder, position]) => [folder, position.copy()])));
   }
 }

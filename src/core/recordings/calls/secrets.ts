@@ -1,0 +1,117 @@
+// Which values are credentials. Once one has been seen under a telling name, it is known wherever it turns up.
+import type { IncomingHttpHeaders } from 'node:http';
+import { decodeEscapes } from '../../../protocol/escapes';
+import type { UpstreamOptions } from '../../../protocol/options';
+import { lastPart, plainName, REDACTED, type SecretTest, secretTest } from '../../../protocol/secrets';
+import { readCookies } from '../../http/cookies';
+
+export const JWT = /\beyJ[\w-]{4,}\.eyJ[\w-]{4,}\.[\w-]*/g;
+
+const TELLING_NAME = /(token|secret|jwt|apikey|signature|[cx]srf)$/;
+const PAGING = /page|next|prev|cursor|continu|sync/;
+const SESSION_COOKIE = /sess|sid|token|auth|[cx]srf|key|secret|jwt|remember|login/i;
+const PREFERENCE_COOKIE =
+  /lang|locale|theme|currency|zone|^tz$|country|region|consent|view|sort|mode|layout|size|pref/i;
+const KNOWN_AT_MOST = 200;
+
+/** True for a value that would not turn up in other text by chance. */
+export const isDistinct = (value: string): boolean =>
+  !/\s/.test(value) && (value.length >= 20 || (value.length >= 8 && /\d/.test(value)));
+
+/** Such as `"password": "Enter your password"` in a file of translations. */
+const isLabel = (name: string, value: string): boolean =>
+  /^\p{Lu}\p{Ll}+$|^\p{Lu}[\p{L} ,'’.:?!-]* [\p{L} ,'’.:?!-]+$/u.test(value) &&
+  plainName(value.replaceAll(' ', '')).includes(plainName(lastPart(name)));
+
+export class Secrets {
+  /** The secrets that this has been the first to see. */
+  readonly news: string[] = [];
+  /** Values that `keep` exempts. */
+  readonly kept = new Set<string>();
+
+  constructor(
+    private readonly rules: SecretRules,
+    private readonly known: Map<string, boolean>,
+  ) {}
+
+  get isOn(): boolean {
+    return this.rules.isOn;
+  }
+
+  /** Learns each value for which it says yes. */
+  readonly isSecret: SecretTest = (name, value = '') => {
+    const { isListed, isKept, isOn } = this.rules;
+    if (isKept(name)) this.kept.add(value);
+    const isTelling =
+      isOn && !isKept(name) && TELLING_NAME.test(plainName(name)) && !PAGING.test(plainName(name)) && isDistinct(value);
+    if (!isTelling && (!isListed(name) || isLabel(name, value))) return false;
+    // A short password may be a common word, which other fields hold too.
+    if (isDistinct(value) || !/passw|^pin$/i.test(name)) this.learn(value);
+    return true;
+  };
+
+  isSecretCookie(name: string, value: string, httpOnly = false): boolean {
+    if (this.rules.isKept(name) || !this.rules.isListed('set-cookie')) this.kept.add(value);
+    if (value === '' || this.kept.has(value)) return false;
+    const isSession = httpOnly || SESSION_COOKIE.test(name) || this.rules.isListed(name);
+    const isPlain = PREFERENCE_COOKIE.test(name)
+      ? value.length <= 40 && !/[\da-f]{12}/i.test(value)
+      : /^(\d{1,4}|true|false|yes|no|on|off)$/.test(value);
+    if (isPlain && !SESSION_COOKIE.test(name) && !this.rules.isListed(name)) return false;
+    if (isSession || isDistinct(value)) this.learn(decodeEscapes(value));
+    return true;
+  }
+
+  learnFrom(headers: IncomingHttpHeaders): void {
+    for (const name of Object.keys(headers)) {
+      if (name !== 'cookie' && /auth|key|token|secret|srf/.test(name)) {
+        const value = String(headers[name]).replace(/^\w+ /, '');
+        if (isDistinct(value)) this.isSecret(name, value);
+      }
+    }
+    if (!headers.cookie) return;
+    for (const [name, value = ''] of Object.entries(readCookies(headers.cookie))) {
+      if (SESSION_COOKIE.test(name) && isDistinct(value)) this.isSecretCookie(name, value);
+    }
+  }
+
+  /** Takes the known ones out of a text. */
+  hide(text: string): string {
+    let hidden = text;
+    for (const [secret, distinct] of this.known) {
+      if (!distinct) continue;
+      for (const spelling of new Set([secret, encodeURIComponent(secret), secret.replaceAll('/', '\\/')]))
+        hidden = hidden.replaceAll(spelling, REDACTED);
+    }
+    return hidden;
+  }
+
+  /** What the app sends back has to be the same whether it got the real value or its stand-in. */
+  hideSent(value: string): string {
+    if (!this.isOn) return value;
+    return this.known.has(value) ? REDACTED : this.hide(value).replace(JWT, REDACTED);
+  }
+
+  private learn(value: string): void {
+    // A JWT is told by its form, and gets a stand-in of its own.
+    if (value.length < 4 || value === REDACTED || this.known.has(value) || value.search(JWT) >= 0) return;
+    if (this.known.size >= KNOWN_AT_MOST) this.known.delete(this.known.keys().next().value as string);
+    this.known.set(value.toWellFormed(), isDistinct(value));
+    if (isDistinct(value)) this.news.push(value);
+  }
+}
+
+export interface SecretRules {
+  isOn: boolean;
+  isListed: SecretTest;
+  isKept: SecretTest;
+}
+
+export function secretRules({ redact, keep = [] }: UpstreamOptions): SecretRules {
+  const kept = new Set(keep.map(plainName));
+  return {
+    isOn: redact !== false,
+    isListed: secretTest(redact, keep),
+    isKept: (name) => kept.size > 0 && kept.has(plainName(lastPart(name))),
+  };
+}

@@ -1,0 +1,86 @@
+import { type Answer, type Head, NO_BYTES } from '../../http/answer';
+import { type Call, travel } from '../calls/call';
+import { answerToSave, type Saving, textToSave } from '../calls/saved-answer';
+import type { Secrets } from '../calls/secrets';
+import { withoutNamedSecrets } from '../calls/stand-ins';
+import { variantOf } from '../calls/vary';
+import type { Asked, Recorder, StreamRecorder } from '../recording-store';
+import { Watch } from '../watch';
+import { printAnswer, type SavedAnswer } from './answer-file';
+import type { FlowRecorder, Visit } from './flow-recorder';
+import { EventCollector, separatorOf } from './stream-recorder';
+
+/** Records one call into a flow. */
+export class CallRecorder implements Recorder {
+  readonly isLongPoll: boolean;
+  private readonly visit: Visit;
+
+  constructor(
+    private readonly flow: FlowRecorder,
+    private readonly asked: Asked,
+    private readonly call: Call,
+    private readonly secrets: Secrets,
+    private readonly isWanted: (head: Head) => boolean,
+  ) {
+    travel(asked.journey, call, asked.time, true);
+    this.visit = flow.begin(call, asked.time, new Watch(asked.journey));
+    this.isLongPoll = flow.isLongPoll(call);
+  }
+
+  save(answer: Answer, time = Date.now()): boolean {
+    try {
+      if (!this.isWanted(answer)) return false;
+      this.store({ answer: answerToSave(answer, this.saving(time)) }, answer, time);
+      return true;
+    } finally {
+      this.giveUp(time, answer.status);
+    }
+  }
+
+  startStream(head: Head): StreamRecorder | undefined {
+    const separator = separatorOf(head);
+    if (!separator || !this.isWanted(head)) return undefined;
+    const whole = { ...head, body: NO_BYTES };
+    const answer = answerToSave(whole, this.saving());
+    const clean = (text: string): string => {
+      const { body } = withoutNamedSecrets({ ...head, body: Buffer.from(text) }, this.secrets, Date.now());
+      return textToSave(body.toString(), this.saving());
+    };
+    const collector = new EventCollector(separator, this.visit.watch, clean);
+    return {
+      add: (chunk) => collector.add(chunk),
+      save: (open) => {
+        if (!open) collector.end();
+        this.store({ answer, stream: { events: collector.events, open } }, whole, Date.now());
+      },
+    };
+  }
+
+  leavePending(): void {
+    this.flow.leavePending(this.visit, Date.now());
+  }
+
+  /** Leaves a request that is pending as that. */
+  giveUp(time = Date.now(), status?: number): void {
+    this.visit.watch.close();
+    if (status !== undefined || !this.visit.entry) this.flow.skip(this.visit, time, status);
+  }
+
+  private saving(time = Date.now()): Saving {
+    const { journey, front } = this.asked;
+    return { variables: this.call.variables, journey, front, secrets: this.secrets, time };
+  }
+
+  private store(saved: SavedAnswer, { status, headers, body }: Answer, ended: number): void {
+    const { id, key } = this.call;
+    const vary = variantOf(this.asked.request.headers, headers);
+    this.flow.save(this.visit, {
+      file: printAnswer(id, key, saved),
+      status,
+      body,
+      vary,
+      ended,
+      isStream: saved.stream !== undefined,
+    });
+  }
+}

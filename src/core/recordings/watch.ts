@@ -1,0 +1,40 @@
+import type { Journey, StepNote } from './journey';
+import type { Cue } from './recording-store';
+
+export interface Watched {
+  step: StepNote;
+  cue: Cue;
+}
+
+/** Follows a scope's steps for as long as one request is open, which may be longer than its spec. */
+export class Watch {
+  /** The steps since the request came. */
+  readonly since: Watched[] = [];
+  private readonly later = new Map<string, number>();
+  private readonly listener = (step: StepNote): void => {
+    // The journey has counted its own steps. Those of later journeys count on from there.
+    if (this.journey.steps.at(-1) !== step) this.later.set(step.id, (this.later.get(step.id) ?? 0) + 1);
+    this.since.push({ step, cue: `${step.id}#${this.countOf(step.id)}` });
+    this.onStep?.();
+  };
+
+  constructor(
+    private readonly journey: Journey,
+    private readonly onStep?: () => void,
+  ) {
+    journey.trail.listeners.add(this.listener);
+  }
+
+  has(cue: Cue): boolean {
+    const [id = '', count = 1] = cue.split('#');
+    return this.countOf(id) >= Number(count);
+  }
+
+  close(): void {
+    this.journey.trail.listeners.delete(this.listener);
+  }
+
+  private countOf(id: string): number {
+    return this.journey.countOf(id) + (this.later.get(id) ?? 0);
+  }
+}
