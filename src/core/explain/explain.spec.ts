@@ -38,7 +38,7 @@ describe('a miss', () => {
     await text('/api/graphql', { json: { operationName: 'A' } });
     await backend.setMode('mock');
     const answer = await text('/api/graphql?page=2', { json: { operationName: 'B' } });
-    expect(answer).toMatch(/closest: recording POST \/api\/graphql \(post-api-graphql\.\w+\.json\)/);
+    expect(answer).toMatch(/closest: recording POST \/api\/graphql \(post-api-graphql\.\w+\.\w+\.json\)/);
     expect(answer).toContain('json.operationName  expected "A", got "B"');
     expect(answer).toContain('query.page  expected nothing, got "2"');
   });
