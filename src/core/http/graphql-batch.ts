@@ -47,6 +47,8 @@ export function joinAnswers(answers: Answer[]): Answer {
   const headers = Object.assign({ 'content-type': JSON_TYPE }, ...answers.map((answer) => answer.headers));
   const cookies = [...new Set(answers.flatMap((answer) => answer.headers['set-cookie'] ?? []))];
   if (cookies.length > 0) headers['set-cookie'] = cookies;
-  const status = answers.every((answer) => answer.status === answers[0]?.status && answer.status !== 204) ? answers[0]?.status : undefined;
+  const status = answers.every((answer) => answer.status === answers[0]?.status && answer.status !== 204)
+    ? answers[0]?.status
+    : undefined;
   return createAnswer(status ?? 200, headers, joinItems(answers.map(({ body }) => body)));
 }
