@@ -58,6 +58,11 @@ const STEPS = {
     install('test/angular-cli');
     jasmine('test/angular-cli/*.spec.ts');
   },
+  bindings() {
+    requireBrowser();
+    install('test/bindings');
+    jasmine('test/bindings/*.spec.ts');
+  },
   bench() {
     requireTool('java', 'default-jre-headless');
     requireTool('wrk', 'wrk');

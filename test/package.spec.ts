@@ -10,6 +10,7 @@ const ENTRIES = {
   flowmock: 'connect',
   'flowmock/protractor': 'withFlowmock',
   'flowmock/jasmine': 'useFlowmock',
+  'flowmock/webdriverio': 'restService',
   'flowmock/server': 'startServer',
   'flowmock/prism': 'create',
   'flowmock/delay': 'delayRequest',
@@ -66,7 +67,7 @@ for (const [source, make] of Object.entries(SOURCES)) {
       const script = `
         for (const [entry, name] of Object.entries(${JSON.stringify(ENTRIES)})) console.log(typeof require(entry)[name]);
         for (const [entry, name] of Object.entries(${JSON.stringify(ENTRIES)})) import(entry).then((all) => console.log(typeof all[name]));`;
-      expect((await runNode(['-e', script], { cwd })).output).toBe('function\n'.repeat(12));
+      expect((await runNode(['-e', script], { cwd })).output).toBe('function\n'.repeat(14));
     });
 
     it('keeps the server out of the client entry', async () => {

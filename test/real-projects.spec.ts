@@ -144,24 +144,23 @@ describe('a current Jasmine', () => {
       const { output } = await jasmineIn(cwd, '--parallel=2', '--helper=helper.js', '*.spec.js');
       expect(output).toContain('9 specs, 3 failures');
       expect(output.match(/\d\) .* fails\n {2}Message:\n.*status must be/g)).toHaveSize(3);
-      expect(output).not.toContain('share one scope');
     });
   }
 
-  it('warns when parallel workers share a scope', async () => {
+  it('gives each parallel worker a scope on a server that they share', async () => {
     const { url } = await serve();
     const spec = (name) => `it('${name}', async () => {
+      await backend.mock('/name', { body: '${name}' });
       require('fs').writeFileSync('${name}', '');
       while (!['one', 'two'].every((file) => require('fs').existsSync(file))) await backend.requests();
+      expect(await (await fetch(backend.url + '/name')).text()).toBe('${name}');
     }, 60000);`;
     const cwd = project({
       'helper.js': setUp(`require('flowmock').connect('${url}')`),
       'one.spec.js': spec('one'),
       'two.spec.js': spec('two'),
     });
-    expect((await jasmineIn(cwd, '--parallel=2', '--helper=helper.js', '*.spec.js')).output).toContain(
-      'share one scope',
-    );
+    expectSuccess(await jasmineIn(cwd, '--parallel=2', '--helper=helper.js', '*.spec.js'));
   });
 
   it('gives one error, and stops, under stopSpecOnExpectationFailure', async () => {

@@ -22,9 +22,11 @@ export interface ConnectOptions {
 export interface SpecOptions {
   /** Runs `verify()` after every spec, with these options if it is an object. */
   strict?: boolean | VerifyOptions;
+  /** A folder that gets the traffic of each failed spec, as text and as HAR. */
+  trafficFolder?: string;
 }
 
-/** Usable at once in a connection-flow spec, and a promise of itself for specs that `await`. */
+/** Usable at once in a control-flow spec, and a promise of itself for specs that `await`. */
 export type Ready<Handle> = Handle & Promise<Handle>;
 
 /**
@@ -38,6 +40,11 @@ export interface Live<Value> extends Promise<Value> {
    * @example await backend.requestCount('POST /api/orders').until(1);
    */
   until(expected: Value | RegExp | ((value: Value) => unknown), options?: { timeout?: number }): Promise<Value>;
+  /**
+   * Asks again until the function neither throws nor gives `false`, under any runner and with any assertions.
+   * @example await backend.requestCount('POST /api/orders').should((count) => assert.equal(count, 1));
+   */
+  should(check: (value: Value) => unknown, options?: { timeout?: number }): Promise<void>;
 }
 
 export interface Handle {

@@ -28,6 +28,8 @@ export function connectionOf(backend: Backend): Connection {
   return connection;
 }
 
+export const isBackend = (value: unknown): boolean => connections.has(value as object);
+
 /** Makes a scope that ends with `owner`'s channel, and gives its address. */
 export async function openScope(owner: Connection): Promise<Address> {
   const scope = await owner.send<WireScope>('POST', 'scopes', { channel: await owner.functions.channelId() });
@@ -83,7 +85,7 @@ async function saveHar(connection: Connection, file: string): Promise<void> {
 export async function closeConnection(connection: Connection): Promise<void> {
   try {
     const scope = typeof connection.known === 'string' ? undefined : connection.known.scope;
-    if (scope && !connection.closed) await connection.send('DELETE', `scopes/${scope.id}`);
+    if (scope && !connection.closed && !connection.keepsScope) await connection.send('DELETE', `scopes/${scope.id}`);
   } finally {
     connection.closed = true;
     await connection.functions.close();

@@ -32,7 +32,7 @@ export async function describeScope(connection: Connection): Promise<WireScope> 
   return scope;
 }
 
-export function bindUrlOf(base: string, { id }: WireScope): string {
+export function bindUrlOf(base: string, { id }: { id: string }): string {
   return `${base}${CONTROL_PATH}bind?scope=${id}`;
 }
 

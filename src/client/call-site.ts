@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { messageOf } from '../protocol/validate';
 
 /** Each frame costs time. This covers flowmock's own, a page object and the spec. */
-const FRAMES = 7;
+const FRAMES = 8;
 const OWN_FOLDER = join(__dirname, '..') + sep;
 
 const isUsers = (frame: string): boolean =>

@@ -1,7 +1,7 @@
 import { isSensitive } from '../protocol/secrets';
 import type { CapturedRequest, Match } from '../protocol/types';
 import { isObject } from '../protocol/validate';
-import type { WireFilter, WireQuery, WireQueryResult } from '../protocol/wire';
+import type { WireCursor, WireFilter, WireQuery, WireQueryResult } from '../protocol/wire';
 import type { Marker, Ready, Since } from './api';
 import type { Connection } from './connection';
 import { decodeRequest, encodeMatch } from './encode';
@@ -13,7 +13,22 @@ type Select = WireQuery['select'];
 interface Found {
   version: number;
   count: number;
+  /** Oldest first. */
   requests: CapturedRequest[];
+  cursor?: WireCursor;
+  partial?: boolean;
+}
+
+/** Puts new and changed requests among the known ones, and takes out those that no longer fit. */
+function updated(known: CapturedRequest[], news: CapturedRequest[], fits: unknown[] = []): CapturedRequest[] {
+  const first = news[0]?.id ?? Infinity;
+  const kept = known.findLastIndex(({ id }) => id < first) + 1;
+  const rest = new Map(known.slice(kept).map((request) => [request.id, request]));
+  for (const [index, request] of news.entries()) {
+    if (fits.length === 0 || fits[index]) rest.set(request.id, request);
+    else rest.delete(request.id);
+  }
+  return known.slice(0, kept).concat([...rest.values()].sort((a, b) => a.id - b.id));
 }
 
 interface Extras {
@@ -70,7 +85,7 @@ export class Captures {
   }
 
   all(): Source<CapturedRequest[]> {
-    return this.source('all', ({ requests }) => ({ value: requests }));
+    return this.source('all', ({ requests }) => ({ value: [...requests] }));
   }
 
   count(): Source<number> {
@@ -98,13 +113,30 @@ export class Captures {
       timeout: () => connection.timeout,
       explain: async () => (await connection.send<{ text: string }>('POST', 'explain', this.filter())).text,
       read: async (wait): Promise<Reading<Value>> => {
-        const found = await (this.test ? this.findByFunction(select, wait) : this.query({ select, wait }));
-        const secrets = found.requests.flatMap(({ headers, query, form, json }) =>
-          secretsIn({ headers, query, form, json }),
-        );
-        return { version: found.version, secrets, ...pick(found) };
+        const found = await (this.test ? this.findByFunction(select, wait) : this.find(select, wait));
+        const secrets = (): string[] =>
+          found.requests.flatMap(({ headers, query, form, json }) => secretsIn({ headers, query, form, json }));
+        return { version: found.version, secrets, memo: found, ...pick(found) };
       },
     };
+  }
+
+  /** Asks for what is new since the reading that `wait` names. */
+  private async news(query: WireQuery, wait?: Wait): Promise<{ found: Found; known?: Found }> {
+    const known = wait?.memo as Found | undefined;
+    const found = await this.query({
+      ...query,
+      wait: wait && { after: wait.after, timeout: wait.timeout },
+      cursor: known?.cursor,
+    });
+    return { found, known: found.partial ? known : undefined };
+  }
+
+  private async find(select: Select, wait?: Wait): Promise<Found> {
+    const { found, known } = await this.news({ select }, wait);
+    if (!known) return found;
+    const requests = updated(known.requests, found.requests);
+    return { ...found, count: known.count + found.count, requests: select === 'last' ? requests.slice(-1) : requests };
   }
 
   private async query(query: WireQuery): Promise<Found> {
@@ -114,15 +146,16 @@ export class Captures {
   }
 
   private async findByFunction(select: Select, wait?: Wait): Promise<Found> {
-    const { version, requests: all } = await this.query({ select: 'all', untaken: select === 'take', wait });
-    const verdicts = await runOutside(() => Promise.all(all.map((request) => this.test?.(request))));
-    const requests = all.filter((_request, index) => verdicts[index]);
-    if (select !== 'take') return { version, count: requests.length, requests };
+    const { found, known } = await this.news({ select: 'all', untaken: select === 'take' }, wait);
+    const { version, cursor } = found;
+    const verdicts = await runOutside(() => Promise.all(found.requests.map((request) => this.test?.(request))));
+    const requests = updated(known?.requests ?? [], found.requests, verdicts);
+    if (select !== 'take') return { version, cursor, count: requests.length, requests };
     for (const { id } of requests) {
       // Another wait may have been quicker.
       const taken = await this.query({ select, id });
       if (taken.count > 0) return { ...taken, version };
     }
-    return { version, count: 0, requests: [] };
+    return { version, cursor, count: 0, requests: [] };
   }
 }

@@ -7,6 +7,7 @@ import { monitoringFor } from './monitoring';
 import { createRestService } from './rest-service';
 import { Scheduler } from './scheduler';
 import { givenTrust, trustBackend } from './trust';
+import { keepApartFromWorkers } from './workers';
 
 /**
  * A backend for the flowmock server at `url`. Nothing is sent until the first call.
@@ -25,6 +26,7 @@ export function connect(
     browserUrl,
   });
   connection.timeout = checkTimeout(timeout);
+  keepApartFromWorkers(connection);
   return createBackend(connection);
 }
 

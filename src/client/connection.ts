@@ -1,6 +1,7 @@
 import { waitSchema } from '../protocol/schemas';
 import { validate } from '../protocol/validate';
 import { CONTROL_PATH } from '../protocol/wire';
+import type { SpecOptions } from './api';
 import { Functions } from './functions';
 import { type HttpCall, patienceFor, SERVER, sendHttp } from './http';
 import type { Scheduler } from './scheduler';
@@ -29,6 +30,12 @@ export class Connection {
   /** Where a reply's `file` is looked for. */
   folder = '.';
   closed = false;
+  /** What the runner's config asks of every spec. */
+  specOptions: SpecOptions = {};
+  /** Runs before each call, and may change the address. */
+  prepare?: () => Promise<void> | undefined;
+  /** True for a scope that the user did not ask for, and so cannot mean to close. */
+  keepsScope = false;
 
   /** `known` is the address, or the reason why there is none yet. */
   constructor(
@@ -57,6 +64,7 @@ export class Connection {
 
   /** `wait` is how long the server may keep the answer back on purpose. */
   async send<Result>(method: string, route: string, body?: unknown, wait?: number): Promise<Result> {
+    if (this.prepare) await this.prepare();
     const { status, text } = await sendHttp(this.callFor(method, route, body, wait), SERVER);
     return this.read(status, text);
   }
@@ -74,12 +82,10 @@ export class Connection {
     );
   }
 
-  /** `title` names what is recorded from here on. With `asksIfShared`, says whether another test process works in this scope too. */
-  async checkpoint(name: string, title?: string, asksIfShared = false): Promise<boolean> {
-    const channel = asksIfShared ? await this.functions.channelId() : undefined;
-    const { shared } = await this.send<{ shared?: boolean }>('POST', `checkpoints/${name}`, { channel, title });
+  /** `title` names what is recorded from here on. */
+  async checkpoint(name: string, title?: string): Promise<void> {
+    await this.send('POST', `checkpoints/${name}`, { title });
     this.functions.checkpoint(name);
-    return shared === true;
   }
 
   async restore(name: string): Promise<void> {

@@ -40,6 +40,13 @@ export function executorOf(driver: Driver | undefined): Executor | undefined {
   return (driver as Internals | undefined)?.getExecutor?.();
 }
 
+export function runHooks(hooks: Set<CommandHook>, step: Step, send: () => Promise<unknown>): Promise<unknown> {
+  const chain = [...hooks];
+  const run = async (index: number): Promise<unknown> =>
+    index < chain.length ? chain[index]?.(step, () => run(index + 1)) : send();
+  return run(0);
+}
+
 /** Passes every command of an executor through the hooks, in their order, with or without a control flow. */
 export function hookCommands(executor: Executor, hooks: Set<CommandHook>): void {
   const { execute } = executor;
@@ -56,9 +63,6 @@ export function hookCommands(executor: Executor, hooks: Set<CommandHook>): void 
         return execute.call(this, other);
       },
     };
-    const chain = [...hooks];
-    const run = async (index: number): Promise<unknown> =>
-      index < chain.length ? chain[index]?.(step, () => run(index + 1)) : execute.call(this, command);
-    return run(0);
+    return runHooks(hooks, step, async () => execute.call(this, command));
   };
 }

@@ -5,6 +5,7 @@ import type { IdleOptions } from './api';
 import { type Connection, checkTimeout } from './connection';
 import { decodeRequest, splitMatches } from './encode';
 import { runOutside } from './scheduler';
+import { beforeDeadline } from './supervisor';
 
 const DEFAULT_QUIET = 500;
 const POLL_INTERVAL = 20;
@@ -21,7 +22,7 @@ export async function waitForIdle(connection: Connection, options: IdleOptions =
     throw new Error('The options must be an object with only quiet, timeout and ignore');
   }
   const quiet = checkTimeout(options.quiet ?? DEFAULT_QUIET, 'quiet');
-  const timeout = checkTimeout(options.timeout ?? connection.timeout);
+  const { timeout, text } = beforeDeadline(checkTimeout(options.timeout ?? connection.timeout));
   const { data: ignore, tests } = splitMatches((options as IdleOptions).ignore ?? []);
   const counts = async ({ request }: WireActivity['requests'][number]): Promise<boolean> =>
     !request || !(await Promise.all(tests.map((test) => test(decodeRequest(request))))).some(Boolean);
@@ -45,7 +46,7 @@ export async function waitForIdle(connection: Connection, options: IdleOptions =
       const list = listOf((open.length > 0 ? open : busy).map(({ summary }) => summary));
       const what = open.length > 0 ? 'Still open' : 'Requests keep coming';
       throw new Error(
-        `The traffic was not idle for ${quiet} ms within ${timeout} ms. ${what}:${list}\nTo leave one out, name it in ignore`,
+        `The traffic was not idle for ${quiet} ms within ${text}. ${what}:${list}\nTo leave one out, name it in ignore`,
       );
     }
     await setTimeout(POLL_INTERVAL);

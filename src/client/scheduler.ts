@@ -8,7 +8,7 @@ import { Supervisor } from './supervisor';
 type Task<Value> = (letPass: () => void) => Promise<Value>;
 
 const outside = new AsyncLocalStorage<{ active: boolean }>();
-const isOutside = (): boolean => outside.getStore()?.active === true;
+export const isOutside = (): boolean => outside.getStore()?.active === true;
 const byExecutor = new WeakMap<Executor, Scheduler>();
 
 /** Runs a user's function whose own helper calls must not queue behind the call that is waiting for it. */
@@ -27,6 +27,9 @@ export class Scheduler {
   supervisor?: Supervisor;
   /** The first hook makes the browser wait for the calls before it, even where a spec has no `await`. */
   readonly hooks = new Set<CommandHook>([(_step, proceed) => (isOutside() ? proceed() : this.tail.then(proceed))]);
+
+  private isAsserting = false;
+  private readonly waiting: Array<() => void> = [];
 
   constructor(private tail: Promise<unknown> = Promise.resolve()) {}
 
@@ -70,6 +73,26 @@ export class Scheduler {
     const result = previous.then(() => task(letPass));
     result.then(letPass, letPass);
     return result;
+  }
+
+  /** Runs an assertion that keeps its turn. */
+  async asserting(task: () => Promise<void>): Promise<void> {
+    this.isAsserting = true;
+    for (const wake of this.waiting.splice(0)) wake();
+    try {
+      await runOutside(task);
+    } finally {
+      this.isAsserting = false;
+    }
+  }
+
+  /** Waits for the calls so far, but not behind an assertion, which may need what the caller is about to do. */
+  untilAssertion(): Promise<unknown> | undefined {
+    if (this.isAsserting || isOutside()) return undefined;
+    return new Promise<void>((resolve) => {
+      this.waiting.push(resolve);
+      this.tail.then(() => resolve());
+    });
   }
 
   supervise<Value>(call: Promise<Value>): Promise<Value> {

@@ -1,3 +1,12 @@
+import type { CallSite } from './call-site';
+
+/** What a failing wait needs to fetch its explanation, on a busy machine too. */
+const TIME_TO_EXPLAIN = 300;
+
+const NEVER_READ = `was never awaited or asserted on. A matcher that cannot wait sees only a promise, and may pass whatever the page sends.
+  Ask until it holds: await live.should((value) => { /* the assertion */ })
+  Or take expect from flowmock's binding for this runner, or read the value once with await`;
+
 /** A promise that knows whether anyone has asked for its outcome. */
 class WatchedPromise<Value> extends Promise<Value> {
   static override readonly [Symbol.species] = Promise;
@@ -15,12 +24,23 @@ class WatchedPromise<Value> extends Promise<Value> {
 
 /** Keeps the failures of calls that nobody awaited, so that they fail their own spec and not the process. */
 export class Supervisor {
-  /** The one for the running spec, under a test runner. */
-  static current?: Supervisor;
+  /** Those of the suites that are running, the innermost last. */
+  static readonly active = new Set<Supervisor>();
+  /** Milliseconds until the runner gives up on the test, step or hook that is running. */
+  timeLeft: () => number = () => Infinity;
+  /** Says whether a live value that is made now has to be read. One from a hook may be kept for some tests alone. */
+  wantsValuesRead: () => boolean = () => false;
+  /** The live values that have to be read, and were not so far. */
+  readonly unread = new Map<object, CallSite>();
   private readonly running = new Set<Promise<unknown>>();
   private failures: Array<{ error: unknown; promise?: { observed: boolean } }> = [];
 
   constructor(private readonly onReport?: (error: unknown) => void) {}
+
+  /** The one for the running spec, under a test runner. */
+  static get current(): Supervisor | undefined {
+    return [...Supervisor.active].at(-1);
+  }
 
   watch<Value>(call: Promise<Value>): Promise<Value> {
     const promise = new WatchedPromise<Value>((resolve) => resolve(call));
@@ -41,7 +61,19 @@ export class Supervisor {
   async collect(): Promise<unknown[]> {
     while (this.running.size > 0) await Promise.all(this.running);
     const unseen = this.failures.filter(({ promise }) => !promise?.observed);
+    const unread = [...this.unread.values()].map((site) =>
+      site.blame(`The live value${site.place ? ` at ${site.place}` : ''} ${NEVER_READ}`),
+    );
     this.failures = [];
-    return unseen.map(({ error }) => error);
+    this.unread.clear();
+    return [...unseen.map(({ error }) => error), ...unread];
   }
+}
+
+/** Shortens a wait that the runner would cut off, which would lose its explanation. */
+export function beforeDeadline(timeout: number): { timeout: number; text: string } {
+  const left = Math.max(0, Math.floor((Supervisor.current?.timeLeft() ?? Infinity) - TIME_TO_EXPLAIN));
+  return left < timeout
+    ? { timeout: left, text: `${left} ms, which is all that the runner's own timeout left` }
+    : { timeout, text: `${timeout} ms` };
 }

@@ -1,6 +1,6 @@
 import { printable } from '../protocol/escapes';
 import { redactUrl } from '../protocol/secrets';
-import type { WireRequest, WireVerdict } from '../protocol/wire';
+import type { WireMark, WireRequest, WireVerdict } from '../protocol/wire';
 import type { VerifyOptions } from './api';
 import type { Connection } from './connection';
 import { decodeRequest, splitMatches } from './encode';
@@ -21,14 +21,18 @@ export function throwIfAny(lines: string[]): void {
   if (lines.length > 0) throw new Error(printable(lines.join('\n'), '\n\t'));
 }
 
-export async function verify(connection: Connection, { ignore = [] }: VerifyOptions = {}): Promise<void> {
+export async function verify(
+  connection: Connection,
+  { ignore = [] }: VerifyOptions = {},
+  from?: WireMark,
+): Promise<void> {
   const { data, tests } = splitMatches(ignore);
   const {
     misses,
     unused,
     problems,
     misfits = [],
-  } = await connection.send<WireVerdict>('POST', 'verify', { ignore: data });
+  } = await connection.send<WireVerdict>('POST', 'verify', { ignore: data, from });
   const counts = (request: WireRequest): boolean => !tests.some((test) => test(decodeRequest(request)));
   const reasons = misses
     .filter(counts)

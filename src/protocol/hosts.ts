@@ -37,3 +37,7 @@ export function isBelow(folder: string, path: string): boolean {
 export function portOf({ port, protocol }: URL): string {
   return port || (protocol === 'https:' ? '443' : '80');
 }
+
+/** Tells this process from others, on other machines too. */
+export const processName = (): string =>
+  `${(require('node:os') as typeof import('node:os')).hostname()}:${process.pid}`;

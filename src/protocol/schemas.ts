@@ -163,6 +163,7 @@ export const querySchema: Schema<WireQuery> = fields({
   ...filterFields,
   select: oneOf('all', 'last', 'count', 'take'),
   wait: v.optional(fields({ after: wholeNumber(0), timeout: waitSchema })),
+  cursor: v.optional(fields({ version: wholeNumber(0), lastId: wholeNumber(0) })),
 });
 
 export const matchListSchema = v.array(matchSchema, 'must be an array of matches');

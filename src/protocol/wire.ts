@@ -83,10 +83,22 @@ export interface WireQuery extends WireFilter {
   select: 'all' | 'last' | 'count' | 'take';
   /** Answer once a request that fits has changed after this version, or when the timeout ends. */
   wait?: { after: number; timeout: number };
+  /** The `cursor` of the last answer to the same question. The answer then holds only what is new. */
+  cursor?: WireCursor;
+}
+
+/** How far an answer has looked. */
+export interface WireCursor {
+  version: number;
+  lastId: number;
 }
 
 export interface WireQueryResult {
   version: number;
+  /** Absent where the question has to be asked whole each time. */
+  cursor?: WireCursor;
+  /** True when `count` is only of the new requests, and `requests` holds only the new and the changed. */
+  partial?: boolean;
   count: number;
   requests: WireRequest[];
 }
@@ -129,6 +141,8 @@ export interface WireScope {
   interceptHosts: string[];
   /** The origin of the app's dev server, or `folder` where the server has the files itself. */
   app?: string;
+  /** On the server's own scope, which all callers share: the server's process. */
+  sharedBy?: string;
 }
 
 export interface WireActivityQuery {
@@ -153,6 +167,12 @@ export interface WireActivity {
 export interface WireHosts {
   interceptHosts?: string[];
   passHosts?: string[];
+}
+
+/** A point in a scope's traffic, and in its mocks. */
+export interface WireMark {
+  since: number;
+  lastRule: number;
 }
 
 export interface WireVerdict {

@@ -5,7 +5,8 @@ import { chromeOptions } from '../support/chrome';
 import { tempFolder, writeFiles } from '../support/clean-up';
 import { ANGULAR_PAGE, blocksIn, examplesIn } from '../support/examples';
 import { deadUrl, upstream } from '../support/http';
-import { ROOT, runNode, start } from '../support/processes';
+import { installPacked } from '../support/packed';
+import { runNode } from '../support/processes';
 
 const CONFIG = 'e2e/protractor.conf.js';
 const ENVIRONMENT = 'src/environments/environment.ts';
@@ -23,11 +24,6 @@ const UNMOCKED_CALLS = ['GET /api/contacts', 'POST /api/contacts', 'GET /api/con
 
 const fixture = (name) => readFileSync(join(__dirname, name), 'utf8');
 const callsTo = ({ seen }) => seen.map(({ method, url }) => `${method} ${url}`);
-
-async function npm(cwd, ...args) {
-  const { code, output } = await start('npm', [...args, '--ignore-scripts'], { cwd }).ended;
-  if (code !== 0) throw new Error(`npm ${args.join(' ')} failed:\n${output}`);
-}
 
 function contactsBackend() {
   const names = ['Ada'];
@@ -72,12 +68,7 @@ async function project(backend, lines, files = {}) {
 }
 
 describe('an Angular CLI project', () => {
-  beforeAll(async () => {
-    const folder = tempFolder();
-    await npm(ROOT, 'pack', `--pack-destination=${folder}`);
-    const tarball = join(folder, readdirSync(folder)[0]);
-    await npm(__dirname, 'install', '--no-save', '--prefer-offline', '--no-audit', '--no-fund', tarball);
-  });
+  beforeAll(() => installPacked(__dirname));
 
   it('runs every example of its page', () => {
     expect(Object.keys(examples)).toEqual([CONFIG, MANUAL_SPEC, PROXY, ENVIRONMENT]);

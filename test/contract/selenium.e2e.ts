@@ -2,6 +2,7 @@ import { connect, restService } from 'flowmock';
 import { useFlowmock } from 'flowmock/jasmine';
 import { startServer } from 'flowmock/server';
 import { openBrowser } from '../support/selenium';
+import { jasmineRunner, seleniumPage } from './adapters';
 import { describeContract } from './contract';
 
 let server;
@@ -26,7 +27,8 @@ describeContract({
   name: 'selenium-webdriver 4',
   hasFlow: false,
   backend: () => backend,
-  driver: () => driver,
+  runner: jasmineRunner(),
+  page: seleniumPage(() => driver),
   restService: (url) => restService(url, { driver }),
   isOwnPromise: (value) => value instanceof Promise,
 });

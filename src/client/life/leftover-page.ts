@@ -20,8 +20,11 @@ export function forgetLeftoverPage(connection: Connection): CommandHook {
     untouched = false;
     const url = String(step.parameter('url'));
     if (step.name === 'get' && !(await staysOnPage(step, url))) {
-      await step.send('get', { url: 'about:blank' });
+      // Protractor opens an empty page before each of its own, which closes the old one just as well.
+      const isBlank = url === 'about:blank' || url === 'data:text/html,<html></html>';
+      const result = await (isBlank ? proceed() : step.send('get', { url: 'about:blank' }));
       await connection.send('DELETE', 'requests?from=browser');
+      if (isBlank) return result;
     }
     return proceed();
   };

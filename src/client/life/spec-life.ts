@@ -1,7 +1,5 @@
-import type { SpecOptions } from '../api';
 import type { Connection } from '../connection';
 import type { CommandHook, Step } from '../driver';
-import { verify } from '../verify';
 import { findBypasses } from './bypass';
 import { forgetLeftoverPage } from './leftover-page';
 
@@ -11,6 +9,7 @@ export interface Outcome {
   errors: unknown[];
   /** The requests of the spec, for its report if it has failed. */
   traffic: string;
+  har?: string;
 }
 
 /** One spec's use of a scope, from its checkpoint to the return there. */
@@ -31,21 +30,18 @@ export class SpecLife {
     };
   }
 
-  /** With `asksIfShared`, says whether another test process works in the scope too. */
-  async begin(title: string | undefined, asksIfShared: boolean): Promise<boolean> {
+  async begin(title: string | undefined): Promise<void> {
     const { connection } = this;
-    const isShared = await connection.scheduler.enqueue(() => connection.checkpoint(CHECKPOINT, title, asksIfShared));
+    await connection.scheduler.enqueue(() => connection.checkpoint(CHECKPOINT, title));
     connection.scheduler.hooks.add(this.hook);
-    return isShared;
   }
 
-  async end({ strict }: SpecOptions): Promise<Outcome> {
+  async end(withHar: boolean): Promise<Outcome> {
     const { connection, lastStep } = this;
     const outcome: Outcome = { errors: [], traffic: '' };
     const attempt = (task: () => Promise<unknown>): Promise<unknown> =>
       connection.scheduler.enqueue(task).catch((error) => outcome.errors.push(error));
     connection.scheduler.hooks.delete(this.hook);
-    if (strict) await attempt(() => verify(connection, strict === true ? {} : strict));
     await attempt(async () => {
       const { text, mayBeBypassed } = await connection.send<{ text: string; mayBeBypassed: boolean }>(
         'POST',
@@ -54,6 +50,9 @@ export class SpecLife {
       if (mayBeBypassed && lastStep)
         for (const line of await findBypasses(connection, lastStep)) this.bypasses.add(line);
       outcome.traffic = [text, ...this.bypasses].join('\n');
+      // Once captures have been dropped there is no HAR, and the text says so.
+      const har = withHar && (await connection.send('GET', 'har').catch(() => undefined));
+      if (har) outcome.har = `${JSON.stringify(har, null, 2)}\n`;
       await connection.restore(CHECKPOINT);
     });
     return outcome;

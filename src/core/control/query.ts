@@ -26,7 +26,7 @@ export class Query {
 
   constructor(
     private readonly scope: Scope,
-    private readonly filter: WireFilter & Pick<WireQuery, 'select'>,
+    private readonly filter: WireFilter & Pick<WireQuery, 'select' | 'cursor'>,
   ) {
     this.matcher = filter.request === undefined ? undefined : new Matcher(filter.request);
   }
@@ -34,22 +34,37 @@ export class Query {
   run(): WireQueryResult {
     const { log } = this.scope;
     const { select } = this.filter;
-    const last = select === 'last' && log.findLast((capture) => this.decide(capture));
+    const { cursor } = this;
+    const last = select === 'last' && !cursor && log.findLast((capture) => this.decide(capture));
     const found = last ? [last] : this.candidates().filter((capture) => this.decide(capture));
-    const shown = select === 'count' ? [] : select === 'all' ? found : found.slice(0, 1);
+    const shown = { count: [], all: found, take: found.slice(0, 1), last: found.slice(-1) }[select];
     if (shown.length > 1 && shown.reduce((sum, { body }) => sum + body.bytes.length, 0) > MAX_LISTED_BYTES) {
       throw new InputError(`These ${shown.length} requests are too large to list together. Narrow the match`, 413);
     }
     if (select === 'take') for (const capture of shown) capture.taken = true;
     const count = select === 'take' ? shown.length : found.length;
-    return { version: log.version, count, requests: shown.map((capture) => capture.toWire(this.matcher)) };
+    const { version, lastId } = log;
+    return {
+      version,
+      count,
+      requests: shown.map((capture) => capture.toWire(this.matcher)),
+      cursor: this.filter.hold === undefined ? { version, lastId } : undefined,
+      partial: cursor !== undefined,
+    };
+  }
+
+  /** The cursor that was given, unless the log has forgotten captures since. */
+  private get cursor(): WireQuery['cursor'] {
+    const { cursor, hold } = this.filter;
+    return cursor && hold === undefined && cursor.version >= this.scope.log.clearedAt ? cursor : undefined;
   }
 
   /** Calls `answer` as soon as something that the query could see has changed, or when the time is up. */
   whenChanged({ after, timeout }: NonNullable<WireQuery['wait']>, res: ServerResponse, answer: () => void): void {
     const { log } = this.scope;
-    const concerns = (capture?: Capture): boolean => !capture || (this.filter.hold ? true : this.fits(capture));
-    if (log.clearedAt > after || log.findLast((capture) => capture.version > after && concerns(capture))) {
+    const concerns = (capture?: Capture): boolean =>
+      !capture || (this.filter.hold ? true : this.isNews(capture) && this.fits(capture));
+    if (log.clearedAt > after || log.changedAfter(after).some(concerns)) {
       answer();
       return;
     }
@@ -72,8 +87,16 @@ export class Query {
     const { log, rules } = this.scope;
     const { hold, id, since } = this.filter;
     if (hold !== undefined) return [...(rules.holds.get(hold)?.waiting.keys() ?? [])];
-    if (id === undefined) requireComplete(log, since);
-    return log.since(since);
+    const { cursor } = this;
+    const isAnsweredByNewest = cursor && this.filter.select === 'last' && log.dropped.lastId <= cursor.lastId;
+    if (id === undefined && !isAnsweredByNewest) requireComplete(log, since);
+    return cursor ? log.changedAfter(cursor.version).filter((capture) => this.isNews(capture)) : log.since(since);
+  }
+
+  /** A match is about what was sent, so only a question that shows requests cares for what became of a known one. */
+  private isNews({ id }: Capture): boolean {
+    const { cursor } = this;
+    return !cursor || id > cursor.lastId || this.filter.select === 'all' || this.filter.select === 'last';
   }
 
   /** Throws where only a body that was not kept could tell. */

@@ -5,6 +5,7 @@ import type { WireMatch } from '../../protocol/wire';
 import { explainTraffic } from '../explain/explain-traffic';
 import type { Answer } from '../http/answer';
 import { Matcher } from '../match/matcher';
+import { lastRuleId } from '../state/rules';
 import { activity } from './activity';
 import { bypassed, mayBeBypassed } from './bypass';
 import type * as HarExport from './har-export';
@@ -45,7 +46,7 @@ export const requestRoutes: Routes = {
     scope.log.clear(request.query.from === 'browser' ? (capture) => capture.fromBrowser : undefined);
     return DONE;
   },
-  'GET mark': ({ scope }) => json({ since: scope.log.lastId }),
+  'GET mark': ({ scope }) => json({ since: scope.log.lastId, lastRule: lastRuleId() }),
   'POST query': query,
   'POST explain': ({ engine, scope, input }) => {
     const { request, since } = input(filterSchema);

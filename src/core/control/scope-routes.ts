@@ -1,5 +1,6 @@
 import v = require('valibot');
 
+import { processName } from '../../protocol/hosts';
 import { hostsSchema, modeSchema } from '../../protocol/schemas';
 import { fields, InputError, text } from '../../protocol/validate';
 import type { WireScope } from '../../protocol/wire';
@@ -21,14 +22,15 @@ function describeScope(engine: Engine, scope: Scope): WireScope {
     intercepts: interceptedHosts(engine.options, scope.access.hosts).length > 0,
     interceptHosts: interceptedHosts(engine.options, scope.access.hosts),
     app: app && (engine.upstreams.app?.target?.origin ?? 'folder'),
+    sharedBy: scope === engine.scopes.root ? processName() : undefined,
   };
 }
 
 export const scopeRoutes: Routes = {
   'POST reset': ({ scope }) => scope.reset().then(() => DONE),
-  'POST checkpoints/:id': ({ engine, scope, id, input }) => {
-    const { channel, title } = input(fields({ channel: v.optional(text), title: v.optional(text) }));
-    return json({ shared: scope.checkpoint(id, engine.scopes.channel(channel), title) });
+  'POST checkpoints/:id': ({ scope, id, input }) => {
+    scope.checkpoint(id, input(fields({ title: v.optional(text) })).title);
+    return DONE;
   },
   'POST checkpoints/:id/restore': ({ scope, id }) => scope.restore(id).then(() => DONE),
 

@@ -1,7 +1,7 @@
 import v = require('valibot');
 
 import { matchListSchema } from '../../protocol/schemas';
-import { fields } from '../../protocol/validate';
+import { fields, wholeNumber } from '../../protocol/validate';
 import type { WireVerdict } from '../../protocol/wire';
 import { isAsset } from '../explain/summary';
 import { Matcher } from '../match/matcher';
@@ -12,7 +12,9 @@ import type { Call } from './route';
 
 /** What `verify()` fails on. */
 export function verdict({ scope, engine, input }: Call): WireVerdict {
-  const { ignore = [] } = input(fields({ ignore: v.optional(matchListSchema) }));
+  const mark = fields({ since: wholeNumber(0), lastRule: wholeNumber(0) });
+  const { ignore = [], from } = input(fields({ ignore: v.optional(matchListSchema), from: v.optional(mark) }));
+  const { since = 0, lastRule = 0 } = from ?? {};
   const ignored = ignore.map((match) => new Matcher(match));
   const isApi = ({ url, thirdParty }: Capture): boolean =>
     !thirdParty && engine.upstreams.list.some((one) => one.claim(url) > 0);
@@ -21,20 +23,24 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
     !capture.background &&
     (isApi(capture) || !isAsset(capture)) &&
     !ignored.some((matcher) => matcher.test(capture));
-  const captures = scope.log.since();
+  const captures = scope.log.since(since);
   const waiting = captures.filter(({ answeredBy }) => answeredBy === undefined);
   const isUnused = (mock: Mock): boolean =>
     !mock.everUsed &&
+    mock.id > lastRule &&
     !ignored.some((matcher) => String(matcher) === String(mock.matchCall?.label ?? mock.matcher)) &&
     // A request that is still held or delayed has not had its turn at the mocks.
     !waiting.some((capture) => mock.matcher.test(capture));
-  requireComplete(scope.log);
+  requireComplete(scope.log, since);
+  const problems = [...scope.backends.problems];
+  // Who counts from a mark never resets, and would be told of these for good.
+  if (from) scope.backends.problems.clear();
   return {
     misses: captures.filter(isMiss).map((capture) => capture.toWire()),
     unused: scope.recentMocks.filter(isUnused).map(describeRule),
-    problems: [...scope.backends.problems],
+    problems,
     misfits: [...scope.backends.misfits.values()]
-      .filter((capture) => !ignored.some((matcher) => matcher.test(capture)))
+      .filter((capture) => capture.id > since && !ignored.some((matcher) => matcher.test(capture)))
       .map((capture) => capture.toWire()),
   };
 }

@@ -4,6 +4,8 @@ import type { Capture } from './capture';
 /** Gets the capture that changed, or nothing when captures were forgotten. */
 type Listener = (capture?: Capture) => void;
 
+const KEPT_CHANGES = 1024;
+
 /** A scope's captured requests, oldest first, within the limits on count and bytes. */
 export class CaptureLog {
   /** Grows with every change. */
@@ -14,6 +16,8 @@ export class CaptureLog {
   /** How many captures the limits pushed out since the last clear, and the id of the newest of them. */
   dropped = { count: 0, lastId: 0 };
   private entries: Array<Capture | undefined> = [];
+  /** The id of the capture that changed, for each of the latest versions, in a ring. */
+  private readonly changes = new Float64Array(KEPT_CHANGES);
   private first = 0;
   private bytes = 0;
   private readonly listeners = new Set<Listener>();
@@ -46,6 +50,7 @@ export class CaptureLog {
   changed(capture: Capture): void {
     if (capture.weight === 0) return;
     capture.version = ++this.version;
+    this.changes[this.version % KEPT_CHANGES] = capture.id;
     if (this.listeners.size > 0) for (const listener of this.listeners) listener(capture);
   }
 
@@ -54,6 +59,14 @@ export class CaptureLog {
     let start = this.entries.length;
     while (start > this.first && (this.entries[start - 1] as Capture).id > id) start--;
     return this.entries.slice(start) as Capture[];
+  }
+
+  /** The captures that came or changed after a version since which none were forgotten, oldest first. */
+  changedAfter(version: number): Capture[] {
+    let oldest = this.version - version > KEPT_CHANGES ? 0 : Infinity;
+    for (let at = this.version; at > version && oldest > 0; at--)
+      oldest = Math.min(oldest, this.changes[at % KEPT_CHANGES] as number);
+    return this.since(oldest - 1).filter((capture) => capture.version > version);
   }
 
   findLast(fits: (capture: Capture) => boolean): Capture | undefined {

@@ -5,7 +5,6 @@ import { Journey } from '../recordings/journey';
 import { Access } from './access';
 import type { Capture } from './capture';
 import { CaptureLog } from './capture-log';
-import type { Channel } from './channel';
 import { Pending } from './pending';
 import { RuleBook, type SavedRules } from './rule-book';
 import { lastRuleId, type Mock } from './rules';
@@ -23,7 +22,6 @@ export interface Backends {
 
 interface Checkpoint {
   name: string;
-  channel?: Channel;
   lastRuleId: number;
   rules: SavedRules;
   backends: Backends;
@@ -62,18 +60,11 @@ export class Scope {
     await this.load(undefined, this.checkpoints.splice(0));
   }
 
-  /** `title` names the recordings from here on. Says whether another test process that still runs has a checkpoint here too. */
-  checkpoint(name: string, channel?: Channel, title?: string): boolean {
+  /** `title` names the recordings from here on. */
+  checkpoint(name: string, title?: string): void {
     const { backends } = this;
-    this.checkpoints.push({
-      name,
-      channel,
-      lastRuleId: lastRuleId(),
-      rules: this.rules.save(),
-      backends,
-    });
+    this.checkpoints.push({ name, lastRuleId: lastRuleId(), rules: this.rules.save(), backends });
     this.backends = { ...backends, modes: new Map(backends.modes), journey: new Journey(title, backends.journey) };
-    return this.checkpoints.some((other) => other.channel && other.channel !== channel && !other.channel.closed);
   }
 
   /** Goes back to a checkpoint, and drops it and all later ones. */

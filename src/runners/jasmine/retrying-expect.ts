@@ -1,7 +1,6 @@
-import { inspect } from 'node:util';
-import type { Assertion } from '../../client/life/assertion';
-import { assertLive } from '../../client/life/assertion';
-import { type Claim, claim } from '../../client/live';
+import type { Assertion, Claim } from '../../client/life/assertion';
+import { assertLive, callText } from '../../client/life/assertion';
+import { claim } from '../../client/live';
 import { stopsOnFailure } from './env';
 
 interface Result {
@@ -29,8 +28,7 @@ function assertionOf(expectation: Expectation, name: string, args: unknown[]): A
   let result: Result = { passed: false, message: '', matcherName: name };
   return {
     args,
-    describe: (expected) =>
-      `${expectation.isNot ? 'not.' : ''}${name}(${expected.map((value) => inspect(value)).join(', ')})`,
+    describe: (expected) => callText(`${expectation.isNot ? 'not.' : ''}${name}`, expected),
     async complain(value, expected) {
       reporter.actual = value;
       reporter.addExpectationResult = (_passed, latest) => {
@@ -52,26 +50,32 @@ function assertionOf(expectation: Expectation, name: string, args: unknown[]): A
   };
 }
 
-function retrying(live: Claim, expectation: Expectation): Expectation {
+function retrying(actual: unknown, live: Claim, expectation: Expectation): Expectation {
   return new Proxy(expectation, {
     get(target, name) {
       const member = Reflect.get(target, name);
-      if (name === 'not') return retrying(live, member);
+      if (name === 'not') return retrying(actual, live, member);
       if (typeof name !== 'string' || typeof member !== 'function') return member;
-      if (name === 'withContext') return (text: string) => retrying(live, member.call(target, text));
+      if (name === 'withContext') return (text: string) => retrying(actual, live, member.call(target, text));
+      // Where `expect` is `expectAsync`, these are about the promise itself.
+      if (target.expector && /^toBe(Resolved|Rejected|Pending)/.test(name)) {
+        target.expector.actual = actual;
+        return member.bind(target);
+      }
       return (...args: unknown[]) => assertLive(live, assertionOf(target, name, args));
     },
   });
 }
 
-/** Makes the global `expect` ask again for live values. Any other value goes to the original untouched. */
-export function installRetryingExpect(): void {
-  const globals = globalThis as unknown as { expect: Expect };
-  const original = globals.expect;
-  if (installed.has(original)) return;
-  globals.expect = (actual) => {
-    const live = claim(actual);
-    return live ? retrying(live, original(undefined)) : original(actual);
-  };
-  installed.add(globals.expect);
+/** An `expect` that asks again for live values. Any other value goes to the original untouched. */
+export function retryingExpect<Original>(original: Original): Original {
+  if (installed.has(original as Expect)) return original;
+  const wrapped = new Proxy(original as Expect, {
+    apply(target, _self, [actual]) {
+      const live = claim(actual);
+      return live ? retrying(actual, live, target(undefined)) : target(actual);
+    },
+  });
+  installed.add(wrapped);
+  return wrapped as Original;
 }

@@ -1,11 +1,8 @@
-import { checkTimeout } from '../../client/connection';
-import { checkOptions } from '../../core/engine/check-options';
+import type { FlowmockOptions } from '../../server/session/options';
+import { checkFlowmockOptions } from '../../server/session/session';
 import { type RunConfig, type Runner, runnerPrototype } from './internals';
 import { completeLocalChrome } from './local-chrome';
-import type { FlowmockOptions } from './options';
 import { Run } from './run';
-
-const FOR_RUNNING_SERVER = ['token', 'browserUrl', 'interceptHosts', 'passHosts'];
 
 let wrapped = false;
 
@@ -28,7 +25,7 @@ function wrapRunner(): void {
       const { directConnect } = config;
       completeLocalChrome(config);
       if (config.directConnect !== directConnect) this.loadDriverProvider_(config);
-      await run.start(config);
+      await run.startFor(config);
       return await runSpecs.call(this);
     } finally {
       await run.stop();
@@ -36,25 +33,12 @@ function wrapRunner(): void {
   };
 }
 
-function check({ server, ca, timeout, strict: _strict, ...serverOptions }: FlowmockOptions): void {
-  if (timeout !== undefined) checkTimeout(timeout);
-  if (ca !== undefined && !server)
-    throw new Error('ca goes only with server. The helpers trust the server that they start');
-  const given = Object.keys(
-    checkOptions({ ...serverOptions, app: serverOptions.app === true ? '.' : serverOptions.app }),
-  );
-  const misplaced = given.filter((name) => !FOR_RUNNING_SERVER.includes(name));
-  if (server && misplaced.length > 0) {
-    throw new Error(`${misplaced.join(', ')} cannot go with server: give that to the server that already runs`);
-  }
-}
-
 /**
  * Adds flowmock to a Protractor config: a server for each shard, a reset after each spec, and an `expect` that asks again.
  * @example export const config = withFlowmock({ specs: ['e2e/*.e2e.ts'] }, { app: 'dist' });
  */
 export function withFlowmock<Config extends object>(config: Config, options: FlowmockOptions = {}): Config {
-  check(options);
+  checkFlowmockOptions(options);
   wrapRunner();
   const { plugins = [] } = config as RunConfig;
   return { ...config, plugins: [{ name: 'flowmock', inline: new Run(options) }, ...plugins] };

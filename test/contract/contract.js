@@ -1,10 +1,14 @@
-import { listen } from '../support/http';
+const assert = require('node:assert/strict');
+const { once } = require('node:events');
+const { createServer } = require('node:http');
 
 /**
  * What the helpers promise in every setting. Each spec is a generator: with a control flow its lines run straight
  * through, as in a spec without `await`, and without one every `yield` is an `await`.
+ * `runner` and `page` give each runner's own words for the same things, and `lacks` names what a runner has not.
  */
-export function describeContract({ name, hasFlow, backend, driver, restService, isOwnPromise }) {
+function describeContract({ name, hasFlow, backend, runner, page, restService, isOwnPromise, lacks = [] }) {
+  const { describe, it, beforeAll, beforeEach, afterEach, expect } = runner;
   const steps = (lines) => () => {
     if (hasFlow) return void [...lines()];
     return (async () => {
@@ -12,12 +16,8 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
     })();
   };
   const spec = (title, lines) => it(title, steps(lines));
-  const open = (path) => driver().get(backend().browserUrl + path);
-  const click = (css) => driver().findElement({ css }).click();
-  const textOf = (css) => driver().findElement({ css }).getText();
-  const shows = (css, text) =>
-    driver().wait(() => textOf(css).then((shown) => shown === text), 20_000, `${css} shows ${text}`);
-  const run = (script) => driver().executeScript(script);
+  const { click, textOf, shows, run } = page;
+  const open = (path) => page.open(backend().browserUrl + path);
   const pageName = () => backend().createMonitoring({ request: 'POST /monitoring/views' }).getMonitoredPageName();
 
   describe(name, () => {
@@ -30,7 +30,7 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
     spec("returns the setting's own kind of promise", function* () {
       const calls = [backend().mock('/a', {}), backend().requestCount(), backend().clearRequests(), backend().mark()];
       expect(calls.map(isOwnPromise)).toEqual([true, true, true, true]);
-      yield* calls;
+      for (const call of calls) yield call.then(() => {});
     });
 
     spec('runs mocks and clicks in the order of the lines', function* () {
@@ -70,7 +70,8 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
     spec('makes later lines wait for an assertion that nobody awaits', function* () {
       yield open('/plain.html');
       yield click('#order');
-      expect(backend().requestCount('POST /api/orders/1')).toBe(1);
+      const assertion = expect(backend().requestCount('POST /api/orders/1')).toBe(1);
+      if (lacks.includes('waiting pages')) yield assertion;
       yield run("fetch('/after')");
       const paths = backend()
         .requests(/orders|after/)
@@ -79,7 +80,7 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
     });
 
     spec('asks again for any matcher', function* () {
-      jasmine.addMatchers({ toEndIn: () => ({ compare: (actual, end) => ({ pass: actual.endsWith(end) }) }) });
+      const expect = runner.withMatcher('toEndIn', (actual, end) => actual.endsWith(end));
       const path = () =>
         backend()
           .lastRequest('/api/orders/:number')
@@ -94,7 +95,18 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
       yield click('#order');
       yield expect(path()).not.toEndIn('3');
       yield click('#order');
-      yield expect(backend().lastRequest()).toEqual(jasmine.objectContaining({ json: { number: 5 } }));
+      yield expect(backend().lastRequest()).toEqual(runner.containing({ json: { number: 5 } }));
+    });
+
+    spec('asks again for a function that throws', function* () {
+      yield open('/plain.html');
+      yield click('#order');
+      yield backend()
+        .requestCount('POST /api/orders/1')
+        .should((count) => assert.equal(count, 1));
+      yield backend()
+        .requestCount('POST /api/orders/1')
+        .then((count) => assert.equal(count, 1));
     });
 
     spec('takes a promise as the expected value', function* () {
@@ -173,7 +185,7 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
       yield open('/plain.html');
       yield click('#again');
       yield expect(backend().requestCount('/api/greeting')).toBe(2);
-      yield driver().navigate().refresh();
+      yield page.refresh();
       yield shows('#greeting', 'Hello');
       yield expect(backend().requestCount('/api/greeting')).toBe(3);
     });
@@ -197,9 +209,11 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
       const scope = backend().createScope();
       yield scope.mock('PUT /api/list', { headers: { 'X-Pagination': '1/9' } });
       yield open('/plain.html');
-      const script = `return fetch(arguments[0], { method: 'PUT', credentials: 'include', headers: { 'X-A': '1' } })
+      const script = (
+        url,
+      ) => `return fetch('${url}', { method: 'PUT', credentials: 'include', headers: { 'X-A': '1' } })
         .then((response) => [response.status, response.headers.get('x-pagination')])`;
-      const put = (path) => scope.then(({ browserUrl }) => driver().executeScript(script, browserUrl + path));
+      const put = (path) => scope.then(({ browserUrl }) => run(script(browserUrl + path)));
       yield put('/api/list').then((seen) => expect(seen).toEqual([200, '1/9']));
       yield put('/api/other').then((seen) => expect(seen).toEqual([404, null]));
       yield expect(scope.requestCount()).toBe(2);
@@ -212,14 +226,16 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
 
       beforeEach(async () => {
         views = [];
-        service = await listen((req, res) => {
+        service = createServer((req, res) => {
           if (req.method === 'POST') setTimeout(() => views.push(req.url), 100);
           if (req.method === 'GET' && views.length === 0) res.statusCode = 404;
           res.end(JSON.stringify({ url: views.at(-1) }));
         });
+        await once(service.listen(0, '127.0.0.1'), 'listening');
+        service.url = `http://127.0.0.1:${service.address().port}`;
       });
 
-      afterEach(() => service.close());
+      afterEach(() => service.close().closeAllConnections());
 
       spec('calls it in order, and asks it again', function* () {
         const monitoring = backend().createMonitoring({ service: service.url });
@@ -231,7 +247,7 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
     });
 
     describe('with a mock from beforeAll', () => {
-      beforeAll(
+      (lacks.includes('groups') ? beforeEach : beforeAll)(
         steps(function* () {
           yield backend().mock('GET /api/data', [{ body: 'first' }, { body: 'later' }]);
         }),
@@ -263,3 +279,5 @@ export function describeContract({ name, hasFlow, backend, driver, restService, 
     });
   });
 }
+
+module.exports = { describeContract };

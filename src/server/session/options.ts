@@ -1,7 +1,7 @@
 import type { SpecOptions } from '../../client/api';
 import type { Pem, ServerOptions } from '../../protocol/options';
 
-/** Paths count from the folder of the Protractor config. */
+/** Paths count from the folder of the runner's config. */
 export interface FlowmockOptions extends Omit<ServerOptions, 'app'>, SpecOptions {
   /** A folder to serve, or the URL of the app's dev server. `true` takes that from `baseUrl`, whoever sets it. */
   app?: string | true;

@@ -1,5 +1,5 @@
-import type { CommandHook } from '../../client/driver';
-import { SCOPE_COOKIE } from '../../protocol/wire';
+import { SCOPE_COOKIE } from '../protocol/wire';
+import type { CommandHook } from './driver';
 
 /** Sends each browser to `bindUrl` before its first page, and again after a spec has deleted the cookies. */
 export function keepBound(bindUrl: string, scopeId: string): CommandHook {

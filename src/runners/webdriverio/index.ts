@@ -1,0 +1,5 @@
+import '../../protocol/node-version';
+
+export { backend, createMonitoring, httpBackend, restService } from '../../server/session/helpers';
+export type { FlowmockOptions } from '../../server/session/options';
+export { withFlowmock } from './with-flowmock';

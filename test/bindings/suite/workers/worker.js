@@ -1,0 +1,17 @@
+const assert = require('node:assert/strict');
+const { existsSync, writeFileSync } = require('node:fs');
+const { run } = require('../common');
+const { backend } = require('./set-up');
+
+module.exports = (name) =>
+  describe(name, () => {
+    before(() => backend.mock('/api/name', { body: name }));
+
+    it(`keeps ${name} apart`, async () => {
+      writeFileSync(`${run.out}/${name}`, '');
+      // Both workers have their mock by the end of this.
+      while (!['one', 'two'].every((file) => existsSync(`${run.out}/${file}`))) await backend.requests();
+      assert.equal(await (await fetch(`${backend.url}/api/name`)).text(), name);
+      assert.equal(await backend.requestCount(), 1);
+    });
+  });
