@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:f
 import { dirname, join } from 'node:path';
 import { chromeFlags, chromeOptions } from './support/chrome';
 import { tempFolder, writeFiles } from './support/clean-up';
-import { ANGULAR_PAGE, blocksIn, examplesIn, PAGES } from './support/examples';
+import { ANGULAR_PAGE, blocksIn, examplesIn, PAGES, RUNNERS_PAGE } from './support/examples';
 import { clientOf, deadUrl, eventually } from './support/http';
 import { expectSuccess, ROOT, runNode, start, startCli, startNode } from './support/processes';
 
@@ -28,7 +28,8 @@ describe('the manual', () => {
     const RUN_BY_NG =
       /^(e2e\/(protractor\.conf\.js|src\/cart\.e2e-spec\.ts)|proxy\.conf\.json|src\/environments\/environment\.ts)$/;
     const code = PAGES.flatMap(blocksIn).filter(({ language }) => !['sh', 'text'].includes(language));
-    expect(code.filter(({ page, name }) => !(page === ANGULAR_PAGE ? RUN_BY_NG : RUN).test(name))).toEqual([]);
+    const ELSEWHERE = { [ANGULAR_PAGE]: RUN_BY_NG, [RUNNERS_PAGE]: /^(playwright|wdio|mocha|features)\b/ };
+    expect(code.filter(({ page, name }) => !(ELSEWHERE[page] ?? RUN).test(name))).toEqual([]);
   });
 
   it('has no link that leads nowhere', () => {

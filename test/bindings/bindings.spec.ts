@@ -1,10 +1,11 @@
 // Runs the contract, and tests that must fail, under each runner, with flowmock installed from its tarball.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { EXPECTED } from '../contract/failures';
 import { chromeOptions } from '../support/chrome';
 import { tempFolder } from '../support/clean-up';
+import { examplesIn, RUNNERS_PAGE } from '../support/examples';
 import { serve } from '../support/http';
 import { installPacked } from '../support/packed';
 import { ROOT, runNode } from '../support/processes';
@@ -218,4 +219,52 @@ describe('Playwright alone', () => {
     },
     MINUTES,
   );
+});
+
+describe("the manual's spec", () => {
+  const files = examplesIn(RUNNERS_PAGE);
+  const { binary, args } = chromeOptions;
+  const chrome = JSON.stringify(chromeOptions);
+  const protractorWith = (settings) =>
+    `exports.config = require('flowmock/protractor').withFlowmock({ ${settings}, SELENIUM_PROMISE_MANAGER: false, capabilities: { browserName: 'chrome', chromeOptions: ${chrome} } }, { app: 'dist' });`;
+  const SET_UPS = {
+    Playwright: [
+      ['playwright', 'test', '--config=local.js'],
+      `module.exports = require('./playwright.config'); module.exports.use.launchOptions = ${JSON.stringify({ executablePath: binary, args })};`,
+    ],
+    WebdriverIO: [
+      ['wdio', 'run', 'local.js'],
+      `exports.config = { ...require('./wdio.conf').config, logLevel: 'error', autoXvfb: false };
+      Object.assign(exports.config.capabilities[0], { 'goog:chromeOptions': ${chrome}, 'wdio:chromedriverOptions': { binary: process.env.CHROMEDRIVER_PATH } });`,
+    ],
+    Mocha: [
+      ['protractor', 'local.js'],
+      protractorWith("framework: 'mocha', specs: ['mocha/*.js'], mochaOpts: { timeout: 60000 }"),
+    ],
+    Cucumber: [
+      ['protractor', 'local.js'],
+      protractorWith(
+        "framework: 'custom', frameworkPath: require.resolve('protractor-cucumber-framework'), specs: ['features/*.feature'], cucumberOpts: { require: 'features/*.js' }",
+      ),
+    ],
+  };
+
+  for (const [name, [[command, ...flags], config]] of Object.entries(SET_UPS)) {
+    it(
+      `passes under ${name}`,
+      async () => {
+        const withOldChai = Object.entries(files).map(([file, code]) => [
+          file,
+          code.replace("require('chai')", "require('chai-4')"),
+        ]);
+        const cwd = tempFolder({ ...Object.fromEntries(withOldChai), 'local.js': config });
+        cpSync('fixtures/app', join(cwd, 'dist'), { recursive: true });
+        symlinkSync(join(__dirname, 'node_modules'), join(cwd, 'node_modules'));
+        const { code, output } = await runNode([bin(command), ...flags], { cwd, env: { FORCE_COLOR: '0' } });
+        expect(output).toMatch(/1 pass(ed|ing)/);
+        expect(code).withContext(output).toBe(0);
+      },
+      2 * MINUTES,
+    );
+  }
 });
