@@ -10,6 +10,8 @@ describe('the clock in a request', () => {
     seconds: (time) => Math.floor(time / 1000),
     milliseconds: (time) => time,
     ISO: (time) => new Date(time).toISOString(),
+    'ISO without separators': (time) => new Date(time).toISOString().replace(/[-:]|\.\d+/g, ''),
+    'the digits of a date': (time) => new Date(time).toISOString().replace(/\D/g, ''),
     'part of a name': (time) => `item-${time}`,
     'a day ago': (time) => new Date(time - DAY - (time % 1000) + 1).toISOString(),
   };
@@ -38,6 +40,8 @@ describe('the clock in a request', () => {
       '/api/a?on=2020-01-01T00:00:00Z',
       '/api/a?on=1600000000',
       '/api/a?on=2020-01-02',
+      '/api/a?on=20200103120000000',
+      '/api/a?on=20200104120000000',
       '/api/made',
       `/api/a?on=${made}&now=${Date.now()}`,
     ];

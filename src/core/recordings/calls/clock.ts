@@ -1,7 +1,9 @@
-// Finds the time of day in a text: as seconds, as milliseconds, or as ISO 8601.
+// Finds the time of day in a text: as seconds, as milliseconds, or as ISO 8601 with or without its separators.
 
 export const TIME =
-  /(?<![\d.])(?:\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?|\d{13}(?:\.\d+)?|\d{10}(?:\.\d+)?)(?!\d)/g;
+  /(?<![\d.])(?:\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?|20\d{6}T?\d{6}(?:\d{3}|\.\d+)?Z?|\d{13}(?:\.\d+)?|\d{10}(?:\.\d+)?)(?!\d)/g;
+
+const COMPACT = /^(\d{4})(\d\d)(\d\d)T?(\d\d)(\d\d)(\d\d)\.?(\d*)/;
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -12,8 +14,9 @@ const EXACT = 2500;
 const FARTHEST = 400 * 24 * HOUR;
 
 function readingsOf(written: string): number[] {
-  if (/^\d+(\.|$)/.test(written)) return [Number(written) * (Number(written) < 1e11 ? 1000 : 1)];
-  const iso = written.replace(' ', 'T');
+  // The last zero stands in for a fraction that is absent.
+  const iso = written.replace(COMPACT, '$1-$2-$3T$4:$5:$6.$070').replace(' ', 'T');
+  if (/^\d+(\.|$)/.test(iso)) return [Number(iso) * (Number(iso) < 1e11 ? 1000 : 1)];
   // Without a zone it is the browser's time, or UTC.
   return [Date.parse(iso), Date.parse(`${iso}Z`)];
 }
