@@ -184,7 +184,7 @@ describe('a stand-in for a credential', () => {
 
   it('spares preferences, labels, page tokens and the cookies in keep', async () => {
     const cookies = ['lang=nl', 'cart=c0ffee1234', 'sid=abc', 'ticket=c0ffee5678'];
-    const body = { password: 'Your password', nextPageToken: 'c0ffee9999' };
+    const body = { password: 'Your password', passwd: 'Password', nextPageToken: 'c0ffee9999' };
     const { replayer } = await recorded(
       (_got, res) => res.setHeader('set-cookie', cookies) && body,
       ({ ask }) => ask('/api/a'),

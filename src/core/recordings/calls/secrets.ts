@@ -21,7 +21,7 @@ export const isDistinct = (value: string): boolean =>
 /** Such as `"password": "Enter your password"` in a file of translations. */
 const isLabel = (name: string, value: string): boolean =>
   /^\p{Lu}\p{Ll}+$|^\p{Lu}[\p{L} ,'’.:?!-]* [\p{L} ,'’.:?!-]+$/u.test(value) &&
-  plainName(value.replaceAll(' ', '')).includes(plainName(lastPart(name)));
+  plainName(value.replaceAll(' ', '')).includes(plainName(lastPart(name)).replace('passwd', 'password'));
 
 export class Secrets {
   /** The secrets that this has been the first to see. */
