@@ -52,7 +52,7 @@ class Recording implements Receiver {
     const { bodyBytes } = engine.limits;
     const sent = forBrowser(head, exchange, upstream, engine.noStore);
     const collector = new Collector(bodyBytes);
-    this.state = 'reading';
+    this.noteStartOf(body, head);
     this.attempt(() => {
       this.stream = mocking.rest ? undefined : this.recorder.startStream?.(head);
       this.stream?.save(true);
@@ -112,6 +112,17 @@ class Recording implements Receiver {
       const timer = setTimeout(() => this.onAbandoned(), Math.max(0, left));
       this.onOver = () => resolve(clearTimeout(timer));
     });
+  }
+
+  /** A long poll may send its head at once, and white space to keep the connection. Neither is its answer. */
+  private noteStartOf(body: Readable, { headers }: Head): void {
+    const look = (chunk: Buffer): void => {
+      if (chunk.toString('latin1').trim() === '') return;
+      if (this.state === 'asking') this.state = 'reading';
+      body.off('data', look);
+    };
+    if (headers['content-length']) this.state = 'reading';
+    else body.on('data', look);
   }
 
   private saveSoFar(): void {

@@ -10,7 +10,7 @@ import { Touches } from './touches';
 
 /** How many of the latest steps are searched for in an answer, and how large that answer may be. */
 const SEARCHED_STEPS = 50;
-const SEARCHED_BYTES = 512 * 1024;
+const SEARCHED_BYTES = SEARCHED_STEPS * 1024 * 1024;
 
 /** One request, from its start until its answer is saved. */
 export interface Visit {
@@ -180,7 +180,8 @@ export class FlowRecorder {
     const first = line?.firstOpen ?? 1;
     const last = step ? step.number - 1 : steps.length;
     const before = line && (this.folder.answer(line.last.answer ?? '')?.answer.body.toString() ?? '');
-    const recent = steps.slice(Math.max(first - 1, last - SEARCHED_STEPS), last);
+    const searched = Math.min(SEARCHED_STEPS, Math.floor(SEARCHED_BYTES / text.length));
+    const recent = steps.slice(Math.max(first - 1, last - searched), last);
     const place = placeOf({
       request: call.request,
       text,

@@ -193,6 +193,45 @@ describe('a long poll', () => {
       await backend.verify();
     });
   }
+
+  for (const [name, start] of [
+    ['its head', ''],
+    ['its head and a heartbeat', '\n'],
+  ]) {
+    it(`that sends ${name} at once stays open`, async () => {
+      const { replayer } = await recorded(
+        (_got, res) => void res.write(start),
+        async ({ url }) => (await open(`${url}/api/poll`)).on('error', () => {}),
+      );
+      const { backend, ask } = await replayer();
+      ask('/api/poll').catch(() => {});
+      expect((await backend.lastRequest('/api/poll')).state).toBe('pending');
+      await backend.verify();
+    });
+  }
+});
+
+describe('what a write has changed', () => {
+  it('is found in a large page, which is not given without that write', async () => {
+    const notes = [];
+    const put = (name) => [`/api/notes/${name}`, { method: 'PUT', json: { text: `Note of ${name}` } }];
+    const answer = ({ method, json }, res) => {
+      if (method === 'GET') return void res.end(`${'<br>'.repeat(500_000)}${notes}`);
+      if (json.text) notes.push(json.text);
+      return {};
+    };
+    const { replayer } = await recorded(answer, walk(['/api/page'], log, put('Ada'), log, ['/api/page']));
+    const server = await replayer();
+    const showsNote = async (...calls) => (await lastOf(server, ...calls, ['/api/page'])).includes('Note of Ada');
+    expect([await showsNote(['/api/page'], log), await showsNote(put('Ada'))]).toEqual([false, true]);
+  });
+
+  it('is told by the whole of a path with spaces', async () => {
+    const [read, write] = [['/api/people/Ada%20Byron'], ['/api/people/Ada%20King', { method: 'DELETE' }]];
+    const server = await (await recorded(() => ({}), walk(read, write))).replayer();
+    await walk(write, read)(server);
+    await expectAsync(server.backend.verify()).toBeResolved();
+  });
 });
 
 describe('a recorded event stream', () => {

@@ -7,7 +7,8 @@ interface Step {
 }
 
 const partsOf = (request: string): [method: string, path: string] => {
-  const [method = '', url = ''] = request.split(' ');
+  // The path is decoded, and may have spaces of its own.
+  const [method = '', url = ''] = request.split(/ (.*)/s);
   return [method, withoutQuery(url).replace(/\/$/, '')];
 };
 const parentOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf('/')));
