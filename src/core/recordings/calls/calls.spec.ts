@@ -1,5 +1,5 @@
 import { createHmac, randomUUID } from 'node:crypto';
-import { messageOf } from '../../../../test/support/http';
+import { eventually, messageOf } from '../../../../test/support/http';
 import { filesIn, recorded } from '../../../../test/support/recording';
 
 const DAY = 24 * 60 * 60 * 1000;
@@ -217,5 +217,33 @@ describe('Vary', () => {
     await replay.ask(...as('text/xml'));
     expect(await messageOf(replay.backend.verify())).toContain('recorded only with other headers');
     expect(text()).not.toContain('DUMMY');
+  });
+
+  it('is not needed where another Accept gets another type', async () => {
+    const as = ({ text }, accept) => text('/api/report', { headers: { accept } });
+    const answer = ({ headers }, res) =>
+      headers.accept === 'text/html' ? void res.setHeader('content-type', 'text/html').end('<p>') : [];
+    const { replayer } = await recorded(answer, async (server) => {
+      for (const accept of ['application/json', '*/*', 'text/html', 'application/json']) await as(server, accept);
+    });
+    const replay = await replayer();
+    const got = [];
+    for (const accept of ['text/html', '*/*', 'application/json', 'application/json', 'text/html'])
+      got.push(await as(replay, accept));
+    expect(got).toEqual(['<p>', '[]', '[]', '[]', '<p>']);
+    await replay.backend.verify();
+  });
+
+  it('gives the answer that came before one that never did', async () => {
+    const answer = (_got, res, turn) => (turn === 1 ? res.setHeader('vary', 'Accept') && [] : undefined);
+    const { replayer } = await recorded(answer, async ({ ask }, real) => {
+      await ask('/api/report');
+      ask('/api/report').catch(() => {});
+      await eventually(() => real.seen.length === 2);
+    });
+    const { ask, backend } = await replayer();
+    ask('/api/report').catch(() => {});
+    await backend.waitForRequest('/api/report');
+    expect((await backend.lastRequest('/api/report')).state).toBe('answered');
   });
 });

@@ -57,7 +57,7 @@ export class CallRecorder implements Recorder {
   }
 
   leavePending(): void {
-    this.flow.leavePending(this.visit, Date.now());
+    this.flow.leavePending(this.visit, Date.now(), this.asked.request.headers);
   }
 
   /** Leaves a request that is pending as that. */
@@ -73,12 +73,14 @@ export class CallRecorder implements Recorder {
 
   private store(saved: SavedAnswer, { status, headers, body }: Answer, ended: number): void {
     const { id, key } = this.call;
-    const vary = variantOf(this.asked.request.headers, headers);
+    const asked = this.asked.request.headers;
+    const type = status === 200 ? headers['content-type']?.toString().split(';')[0] : undefined;
     this.flow.save(this.visit, {
       file: printAnswer(id, key, saved),
       status,
       body,
-      vary,
+      vary: variantOf(asked, headers),
+      form: { accept: asked.accept ?? '', type },
       ended,
       isStream: saved.stream !== undefined,
     });

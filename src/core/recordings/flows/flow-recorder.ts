@@ -1,14 +1,16 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { withoutQuery } from '../../http/paths';
 import type { Call } from '../calls/call';
-import type { Variant } from '../calls/vary';
+import { type Variant, variantOf } from '../calls/vary';
 import type { Watch } from '../watch';
 import { LONG, placeOf, type Step, waitOf } from './causes';
 import { FlowDraft } from './flow-draft';
 import { type Entry, lineOf } from './flow-file';
 import type { Folder } from './folder';
+import { type Form, Negotiation } from './negotiation';
 import { Touches } from './touches';
 
-/** How many of the latest steps are searched for in an answer, and how large that answer may be. */
+/** How many of the latest steps are searched for in an answer, and the most bytes that this may take together. */
 const SEARCHED_STEPS = 50;
 const SEARCHED_BYTES = SEARCHED_STEPS * 1024 * 1024;
 
@@ -29,6 +31,7 @@ export interface Outcome {
   /** As the backend sent it. */
   body: Buffer;
   vary?: Variant;
+  form: Form;
   ended: number;
   isStream?: boolean;
 }
@@ -47,7 +50,10 @@ export class FlowRecorder {
   readonly draft: FlowDraft;
   private readonly running = new Set<Step>();
   private readonly lines = new Map<string, Line>();
+  /** By call: the headers that its last answer depended on. */
+  private readonly varies = new Map<string, string>();
   private readonly touches = new Touches();
+  private readonly negotiation = new Negotiation();
   /** By path: the requests that the backend keeps waiting, and answers that would wait if theirs proved to be one. */
   private readonly longPolls = new Set<string>();
   private readonly doubtful = new Map<string, Array<{ entry: Entry; cue: string }>>();
@@ -97,27 +103,28 @@ export class FlowRecorder {
     this.draft.addQuietly({ step: step.number, request: call.request, call: call.id, write: step.write });
   }
 
-  leavePending(visit: Visit, now: number): void {
+  leavePending(visit: Visit, now: number, asked: IncomingHttpHeaders): void {
     const { call, step } = visit;
     if (visit.entry) return;
+    const vary = variantOf(asked, { vary: this.varies.get(call.id) ?? '' });
     // A read that is only slow this time has its earlier answer.
     if (
       now - visit.began < LONG &&
       !this.isLongPoll(call) &&
       !this.doubtful.has(pathOf(call)) &&
-      this.lines.has(call.id)
+      this.lines.has(lineOf({ call: call.id, vary }))
     )
       return;
     for (const { entry, cue } of this.doubtful.get(pathOf(call)) ?? [])
       this.draft.change(entry, { waits: cue, atMost: undefined });
     if (this.doubtful.delete(pathOf(call))) this.longPolls.add(pathOf(call));
-    visit.entry = { step: step?.number, request: call.request, call: call.id, pending: true };
+    visit.entry = { step: step?.number, request: call.request, call: call.id, vary, pending: true };
     this.draft.add(visit.entry);
   }
 
   save(visit: Visit, outcome: Outcome): void {
     const { call, step } = visit;
-    const { file, vary, ended } = outcome;
+    const { file, form, ended } = outcome;
     if (visit.entry?.answer) {
       this.draft.replaceAnswer(visit.entry, file);
       return;
@@ -130,7 +137,7 @@ export class FlowRecorder {
       request: call.request,
       call: call.id,
       answer: file.name,
-      vary: step ? undefined : vary,
+      vary: step ? undefined : this.variantFor(call, outcome),
       write: step?.write,
     };
     const line = this.lines.get(lineOf(entry));
@@ -145,11 +152,10 @@ export class FlowRecorder {
     const confirmed = touching.at(-1) ?? line?.confirmed ?? 0;
     if (isSame && touching.length > 0) entry.after = [confirmed, confirmed];
     const isNews = !isSame || step || entry.waits || entry.after;
-    this.lines.set(lineOf(entry), {
-      last: isNews ? entry : (line as Line).last,
-      firstOpen: visit.firstOpen,
-      confirmed,
-    });
+    const last = isNews ? entry : (line as Line).last;
+    this.lines.set(lineOf(entry), { last, firstOpen: visit.firstOpen, confirmed });
+    if (!step) this.negotiation.note(last, form);
+    if (entry.vary) this.varies.set(call.id, Object.keys(entry.vary).join());
     if (entry.waits && !entry.atMost) this.longPolls.add(pathOf(call));
     if (mayWait && isNews)
       this.doubtful.set(pathOf(call), [
@@ -159,6 +165,25 @@ export class FlowRecorder {
     visit.entry = isNews ? entry : undefined;
     if (isNews) this.draft.add(entry, file);
     else this.draft.flush();
+  }
+
+  /** Where `Accept` proves to matter, the earlier answers move to a line for each value that it had. */
+  private variantFor({ id }: Call, { vary, form }: Outcome): Variant | undefined {
+    const read = { call: id, vary };
+    const line = this.lines.get(lineOf(read)) as Line;
+    const moved = new Set<Entry>();
+    for (const [accept, entries] of this.negotiation.discover(lineOf(read), form)) {
+      for (const entry of entries) {
+        const own = moved.has(entry) ? { ...entry } : entry;
+        moved.add(entry);
+        this.draft.remove(own);
+        own.vary = this.negotiation.variantOf(read, accept);
+        this.draft.addQuietly(own);
+        this.lines.set(lineOf(own), { ...line, last: own });
+      }
+      this.lines.delete(lineOf(read));
+    }
+    return this.negotiation.variantOf(read, form.accept);
   }
 
   private endStep(step: Step, ended: number, status: number): void {
