@@ -63,6 +63,12 @@ const STEPS = {
     install('test/bindings');
     jasmine('test/bindings/*.spec.ts');
   },
+  apps() {
+    requireBrowser();
+    requireTool('syncthing', 'syncthing');
+    install('test/real-apps');
+    jasmine('test/real-apps/*.spec.ts');
+  },
   bench() {
     requireTool('java', 'default-jre-headless');
     requireTool('wrk', 'wrk');
