@@ -2,8 +2,10 @@ import { decodeEscapes } from './escapes';
 
 export const REDACTED = 'REDACTED';
 
-/** Says whether a header, query parameter or body field of this name holds a credential. */
-export type SecretTest = (name: string, value?: string) => boolean;
+/** Says whether a header, query parameter or body field of this name holds a credential. A text is its stand-in. */
+export type SecretTest = (name: string, value?: string) => boolean | string;
+
+export const standInOf = (verdict: true | string): string => (verdict === true ? REDACTED : verdict);
 
 const CREDENTIALS = [
   'authorization proxy-authorization cookie set-cookie x-api-key x-auth-token x-access-token x-amz-security-token',
@@ -38,7 +40,8 @@ export const isSensitive: SecretTest = (name) =>
 export function redactUrl(url: string, isSecret: SecretTest = isSensitive): string {
   return url
     .replace(/^(\w+:\/\/)[^/?#@]*@/, '$1')
-    .replace(/(^|[?&#])([^?&#=\s]+)=([^?&#\s<>\\]+)/g, (pair: string, before: string, name: string, value: string) =>
-      isSecret(decodeEscapes(name), decodeEscapes(value)) ? `${before}${name}=${REDACTED}` : pair,
-    );
+    .replace(/(^|[?&#])([^?&#=\s]+)=([^?&#\s<>\\]+)/g, (pair: string, before: string, name: string, value: string) => {
+      const verdict = isSecret(decodeEscapes(name), decodeEscapes(value));
+      return verdict ? `${before}${name}=${standInOf(verdict)}` : pair;
+    });
 }

@@ -16,8 +16,8 @@ export interface StepNote {
 /** What lasts for as long as the scope does, as a page may. */
 export interface Trail {
   readonly listeners: Set<(step: StepNote) => void>;
-  /** Credentials that have passed, and whether each is distinct enough to be looked for inside other text. */
-  readonly secrets: Map<string, boolean>;
+  /** Credentials that have passed, each with its stand-in. */
+  readonly secrets: Map<string, string>;
   /** Times near the present that came from the backend, and so are not the browser's clock. */
   readonly servedTimes: Set<string>;
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
+import { REDACTED, redactUrl, type SecretTest, standInOf } from '../../protocol/secrets';
 import { tryParseJson } from '../http/json/json-text';
 
 const STRING = String.raw`"([^"\\]*(?:\\.[^"\\]*)*)"`;
@@ -17,8 +17,8 @@ export function redactJson(text: string, isSecret: SecretTest): string {
   };
   return text.replace(STRING_OR_FIELD, (_all, first: string, colon?: string, value?: string, number?: string) => {
     if (!colon) return cleanString(first);
-    if (value !== '' && isSecret(first, number ?? String(tryParseJson(`"${value}"`))))
-      return `"${first}"${colon}"${REDACTED}"`;
+    const verdict = value !== '' && isSecret(first, number ?? String(tryParseJson(`"${value}"`)));
+    if (verdict) return `"${first}"${colon}"${standInOf(verdict)}"`;
     return `"${first}"${colon}${number ?? cleanString(value ?? '')}`;
   });
 }

@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { stringify } from 'node:querystring';
 import type { UpstreamOptions } from '../../../protocol/options';
-import { REDACTED } from '../../../protocol/secrets';
+import { REDACTED, standInOf } from '../../../protocol/secrets';
 import type { Fields } from '../../../protocol/types';
 import { isObject } from '../../../protocol/validate';
 import { canonicalJson, type JsonPath } from '../../http/json/json-text';
@@ -91,7 +91,7 @@ class KeyMaker {
       path.at(-1) === 'id' && (path.length === 1 || (path.length === 2 && typeof path[0] === 'number'));
     const isLeftOut = (path: JsonPath): boolean =>
       isIgnoredField(path, options.ignoreJsonFields ?? []) || (hasRpcIds && isRpcId(path));
-    return canonicalJson(redactJson(text, secrets.isSecret), isLeftOut, (written, value, path, leftOut) => {
+    return canonicalJson(redactJson(text, secrets.isSentSecret), isLeftOut, (written, value, path, leftOut) => {
       const name = (): string => `json.${path.join('.')}`;
       const isString = typeof value === 'string';
       if (leftOut && (isString || typeof value === 'number'))
@@ -109,12 +109,13 @@ class KeyMaker {
         const given = fields[field] ?? '';
         const name = `${place}.${field}`;
         const clean = (value: string): string => {
-          if (this.around.secrets.isSecret(field, value)) return REDACTED;
+          const verdict = this.around.secrets.isSentSecret(field, value);
+          if (verdict) return standInOf(verdict);
           return place === 'form' ? this.sent(value, () => name) : this.mask(value, () => name);
         };
         if (!isIgnored(field, ignore) && !isCacheBuster(field, given))
           return [[field, Array.isArray(given) ? given.map(clean) : clean(given)]];
-        if (!this.around.secrets.isSecret(field, String(given))) this.note({ name, value: String(given) });
+        if (!this.around.secrets.isSentSecret(field, String(given))) this.note({ name, value: String(given) });
         return [];
       });
     return Object.fromEntries(entries);

@@ -1,4 +1,6 @@
 // What a file holds in place of credentials: values with which the app goes on working, and that open no door.
+
+import type { SecretTest } from '../../../protocol/secrets';
 import { REDACTED, redactUrl } from '../../../protocol/secrets';
 import type { HeaderMap } from '../../../protocol/types';
 import { isObject } from '../../../protocol/validate';
@@ -55,7 +57,12 @@ export function renewTokens(text: string, now: number, changeClaims: Change): st
 
 /** Replaces the credentials that a name gives away, and learns them. JWTs are left for `standInTokens`. */
 export function withoutNamedSecrets(answer: Answer, secrets: Secrets, now: number): Answer {
-  const isSecret = (name: string, value?: string): boolean => secrets.isSecret(name, value) && !hasJwt(value);
+  const isSecret: SecretTest = (name, value) => {
+    const verdict = secrets.isSecret(name, value);
+    return !hasJwt(value) && verdict;
+  };
+  if (secrets.isOn && /json|xml|text\/plain/.test(String(answer.headers['content-type'])))
+    secrets.learnFromText(answer.body.toString());
   const cleanCookie = (line: string): string => {
     const { name, value = '', httpOnly } = readSetCookie(line);
     const dated = withLastingDate(line, now);

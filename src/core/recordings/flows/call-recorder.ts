@@ -23,7 +23,7 @@ export class CallRecorder implements Recorder {
     private readonly isWanted: (head: Head) => boolean,
   ) {
     travel(asked.journey, call, asked.time, true);
-    this.visit = flow.begin(call, asked.time, new Watch(asked.journey));
+    this.visit = flow.begin(call, asked.time, new Watch(asked.journey), asked.message);
     this.isLongPoll = flow.isLongPoll(call);
   }
 

@@ -49,6 +49,8 @@ const pathOf = ({ request }: Pick<Entry, 'request'>): string => withoutQuery(req
 export class FlowRecorder {
   readonly draft: FlowDraft;
   private readonly running = new Set<Step>();
+  /** The steps of the latest request. The operations of a batch run one after the other. */
+  private batch: { message?: object; steps: Step[] } = { steps: [] };
   private readonly lines = new Map<string, Line>();
   /** By call: the headers that its last answer depended on. */
   private readonly varies = new Map<string, string>();
@@ -77,9 +79,12 @@ export class FlowRecorder {
     return this.lines.get(call.id)?.last.answer;
   }
 
-  begin(call: Call, began: number, watch: Watch): Visit {
+  begin(call: Call, began: number, watch: Watch, message?: object): Visit {
     const { steps } = this.draft;
-    const open = [...this.running].filter((step) => began - step.began < LONG).map(({ number }) => number);
+    if (!message || message !== this.batch.message) this.batch = { message, steps: [] };
+    const open = [...this.running]
+      .filter((step) => began - step.began < LONG && !this.batch.steps.includes(step))
+      .map(({ number }) => number);
     const visit = { call, began, watch, firstOpen: Math.min(steps.length + 1, ...open) };
     if (!call.isStep) return visit;
     const step = {
@@ -92,6 +97,7 @@ export class FlowRecorder {
     };
     steps.push(step);
     this.running.add(step);
+    this.batch.steps.push(step);
     return { ...visit, step, firstOpen: step.number + 1 };
   }
 
@@ -137,7 +143,7 @@ export class FlowRecorder {
       request: call.request,
       call: call.id,
       answer: file.name,
-      vary: step ? undefined : this.variantFor(call, outcome),
+      vary: step ? outcome.vary : this.variantFor(call, outcome),
       write: step?.write,
     };
     const line = this.lines.get(lineOf(entry));
@@ -151,9 +157,12 @@ export class FlowRecorder {
     if (entry.waits && (!line || line.last.waits)) Object.assign(entry, { after: undefined, needs: undefined });
     const confirmed = touching.at(-1) ?? line?.confirmed ?? 0;
     if (isSame && touching.length > 0) entry.after = [confirmed, confirmed];
+    // Where only steps that were still open can have changed it, they have had their effect.
+    const [from = 0, to = 0] = (line && !isSame && entry.after) || [];
+    const firstOpen = from >= visit.firstOpen && from === to ? to + 1 : visit.firstOpen;
     const isNews = !isSame || step || entry.waits || entry.after;
     const last = isNews ? entry : (line as Line).last;
-    this.lines.set(lineOf(entry), { last, firstOpen: visit.firstOpen, confirmed });
+    this.lines.set(lineOf(entry), { last, firstOpen, confirmed });
     if (!step) this.negotiation.note(last, form);
     if (entry.vary) this.varies.set(call.id, Object.keys(entry.vary).join());
     if (entry.waits && !entry.atMost) this.longPolls.add(pathOf(call));

@@ -1,6 +1,6 @@
 import type { StepNote } from '../journey';
 import type { Entry, Flow } from './flow-file';
-import { Touches } from './touches';
+import { Touches, touches } from './touches';
 
 export interface Choice {
   entry: Entry;
@@ -33,6 +33,10 @@ export class Follower {
   /** Steps of the journey that this flow does not have. */
   private readonly strays: StepNote[] = [];
   private readonly strayTouches = new Touches();
+  /** By request: the furthest write that has come. */
+  private readonly written = new Map<string, number>();
+  /** By request: writes that came more often than recorded, or after a later one to the same place. */
+  private readonly unruly = new Map<string, Entry>();
 
   /** `followed` is how many of the journey's steps came before this flow's start. */
   constructor(
@@ -45,10 +49,18 @@ export class Follower {
     return this;
   }
 
-  /** The entry for the step that was followed last. */
-  step(call: string): Choice | undefined {
-    const entry = this.taken.get(call);
-    return entry && { entry, index: 0 };
+  get hasStrays(): boolean {
+    return this.strays.length > 0;
+  }
+
+  /** The entry for the step that was followed last, or else the nearest in the line of the variant that is asked for. */
+  step(call: string, line: Entry[]): Choice | undefined {
+    const taken = this.taken.get(call);
+    if (!taken?.vary) return taken && { entry: taken, index: 0 };
+    return {
+      entry: line[Math.max(0, firstPast(line, taken.step ?? 0, ({ step = 0 }) => step) - 1)] as Entry,
+      index: 0,
+    };
   }
 
   hasReached({ after }: Entry): boolean {
@@ -85,9 +97,26 @@ export class Follower {
 
   private applies({ after, needs }: Entry, followsServed: boolean): boolean {
     if (needs) return this.has(needs);
+    if (after && this.lacksWrite(after)) return false;
     return (
       after !== undefined && (this.progress >= after[1] || (followsServed ? this.progress : this.sure) >= after[0])
     );
+  }
+
+  /** True if some of these steps surely wrote, and only later ones have come, such as a log that is early. */
+  private lacksWrite([first, last]: [number, number]): boolean {
+    const { writes } = this.flow;
+    const own = writes.slice(firstPast(writes, first - 1, Number), firstPast(writes, last, Number));
+    return own.length > 0 && !own.some((number) => this.has(number)) && !this.has(first);
+  }
+
+  private noteWrite(entry: Entry, isAgain: boolean): void {
+    const { request, step = 0 } = entry;
+    const adds = request.startsWith('POST');
+    const furthest = this.written.get(request) ?? 0;
+    if (adds ? isAgain : step < furthest) this.unruly.set(request, entry);
+    else if (request.startsWith('PUT')) this.unruly.delete(request);
+    this.written.set(request, Math.max(step, furthest));
   }
 
   private take(note: StepNote): void {
@@ -100,6 +129,7 @@ export class Follower {
     const [earlier, next] = [all[at - 1], all[at]];
     const entry = (next && (!earlier || this.mayGoOnTo(next, note)) ? next : earlier) as Entry;
     const number = entry.step ?? 0;
+    if (entry.write) this.noteWrite(entry, this.taken.get(note.id) === entry);
     if (this.taken.get(note.id) !== entry) {
       this.hits++;
       this.touches.add(number, entry);
@@ -134,6 +164,8 @@ export class Follower {
       .find(({ needs, waits }) => needs && !waits && !this.has(needs) && !isOverwritten(needs));
     if (lacking?.needs) return `its answer was recorded after ${this.nameOf(lacking.needs)}, which has not come`;
     if (entry.pending || entry.waits) return undefined;
+    const unruly = [...this.unruly.values()].find((write) => touches(write, entry.request));
+    if (unruly) return `${unruly.request} has come more often than it was recorded, or in another order`;
     const place = line.findLast(({ after }, at) => at <= index && after)?.after?.[1] ?? 0;
     const next = line[index + 1];
     const halfway =

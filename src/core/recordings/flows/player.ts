@@ -63,9 +63,11 @@ export class Player {
     this.followers.set(file, follower.follow(this.journey.steps));
     const { line, fits } = lineFor(entries, headers);
     const choice = entries[0]?.step
-      ? follower.step(call.id)
+      ? follower.step(call.id, line)
       : follower.read(line, this.served.get(`${file} ${lineOf(line[0] as Entry)}`));
     if (!choice || !(choice.entry.answer || choice.entry.pending)) return undefined;
+    const isCutOff = file === this.ownFile && flow.head.open && follower.hasStrays;
+    if (isCutOff) return { ...choice, misfit: 'the recording of this spec was cut off', file, follower };
     const misfit = fits ? choice.misfit : `it was recorded only with other headers: ${JSON.stringify(line[0]?.vary)}`;
     return { ...choice, misfit, file, follower };
   }
