@@ -1,5 +1,6 @@
 import type { Node } from 'jsonc-parser';
 import { InputError, messageOf } from '../../../protocol/validate';
+import { DataDocument } from './data-document';
 import { compactJson, type JsonPath, jsonc, parseTree } from './json-text';
 import { readTextFile } from './text-file';
 
@@ -9,16 +10,13 @@ function printsAs(value: unknown, text: string): boolean {
 }
 
 /** Parsed JSON that still knows its text: how a value was spelt, and on which line it stands. */
-export class JsonDocument {
+export class JsonDocument extends DataDocument {
   readonly value: unknown;
   private tree?: Node;
   private plain?: boolean;
-  private lineStarts?: number[];
 
-  constructor(
-    private readonly text: string,
-    readonly name: string,
-  ) {
+  constructor(text: string, name: string) {
+    super(text, name);
     try {
       this.value = JSON.parse(text);
     } catch {
@@ -41,16 +39,10 @@ export class JsonDocument {
   }
 
   /** The value at `path` on one line, with its numbers as they are written. */
-  compactAt(path: JsonPath): string {
+  override compactAt(path: JsonPath): string {
     // Most text prints again as it was written, and then needs no second parse.
     this.plain ??= printsAs(this.value, this.text);
-    if (!this.plain) return compactJson(this.textAt(path));
-    return JSON.stringify(path.reduce((value, key) => (value as Record<string, unknown>)[key], this.value));
-  }
-
-  /** `file:line` of the value at `path`, or of the nearest value around it. */
-  private placeOf(path: JsonPath): string {
-    return this.placeAt(this.nodeAt(path).offset);
+    return this.plain ? super.compactAt(path) : compactJson(this.textAt(path));
   }
 
   /** Gives places that are worked out when they are printed. It keeps the text alive, but not the far larger value. */
@@ -65,14 +57,9 @@ export class JsonDocument {
     });
   }
 
-  /** Runs `read`, and adds the file and line to a complaint about the value at `path`. */
-  locating<Result>(read: () => Result, path: JsonPath = []): Result {
-    try {
-      return read();
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(`${this.placeOf([...path, ...error.path])}: ${error.message}`);
-    }
+  protected offsetOf(path: JsonPath): number {
+    const node = this.nodeAt(path);
+    return (node.parent?.type === 'property' ? node.parent : node).offset;
   }
 
   private nodeAt(path: JsonPath): Node {
@@ -86,17 +73,6 @@ export class JsonDocument {
       node = next;
     }
     return node;
-  }
-
-  private placeAt(offset: number): string {
-    this.lineStarts ??= [0, ...[...this.text.matchAll(/\n/g)].map((newline) => newline.index + 1)];
-    let [low, high] = [0, this.lineStarts.length];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if ((this.lineStarts[middle] as number) <= offset) low = middle;
-      else high = middle;
-    }
-    return `${this.name}:${low + 1}`;
   }
 
   private syntaxError(): InputError {
