@@ -54,7 +54,8 @@ function should<Value>(live: Claim, check: (value: Value) => unknown, options?: 
     describe: () => String(check),
     complain: (value) =>
       complaintOf(async () => {
-        if ((await check(value as Value)) === false) throw new Error(`${check} is false for ${inspect(value)}`);
+        const result = await check(value as Value);
+        if (!result && result !== undefined) throw new Error(`${check} is false for ${inspect(value)}`);
       }),
   });
 }

@@ -72,7 +72,8 @@ export class Supervisor {
 
 /** Shortens a wait that the runner would cut off, which would lose its explanation. */
 export function beforeDeadline(timeout: number): { timeout: number; text: string } {
-  const left = Math.max(0, Math.floor((Supervisor.current?.timeLeft() ?? Infinity) - TIME_TO_EXPLAIN));
+  const all = Supervisor.current?.timeLeft() ?? Infinity;
+  const left = Math.max(0, Math.floor(Math.max(all - TIME_TO_EXPLAIN, all / 2)));
   return left < timeout
     ? { timeout: left, text: `${left} ms, which is all that the runner's own timeout left` }
     : { timeout, text: `${timeout} ms` };

@@ -125,12 +125,9 @@ for (const [name, runner] of Object.entries(RUNNERS)) {
       'fails each test that must, and no other',
       async () => {
         const result = await run(runner, { suite: 'failures', hasFlow: false });
-        const expected = Object.entries(EXPECTED).filter(
-          ([title]) => !(name.includes('Jasmine') && title.includes('gives up')),
-        );
-        expectFailures(result, Object.fromEntries(expected));
+        expectFailures(result, EXPECTED);
         const folder = join(result.out, 'traffic');
-        expect(readdirSync(folder)).toHaveSize(2 * expected.length);
+        expect(readdirSync(folder)).toHaveSize(2 * Object.keys(EXPECTED).length);
         const saved = readdirSync(folder)
           .filter((file) => file.includes('for-a-reply'))
           .sort()
@@ -180,16 +177,10 @@ for (const chai of ['chai', 'chai-4']) {
 it(
   "Mocha's workers get a scope each on one server",
   async () => {
-    const parallel = mocha(
-      '--parallel',
-      '--jobs=2',
-      '--require=./workers/set-up.js',
-      'workers/one.js',
-      'workers/two.js',
-    );
+    const parallel = mocha('--parallel', '--jobs=2', 'workers/three.js', 'workers/one.js', 'workers/two.js');
     const { tests, failures } = await run({ ...parallel, sharesServer: true });
     expect(failures).toEqual({});
-    expect(tests).toHaveSize(2);
+    expect(tests).toHaveSize(6);
   },
   MINUTES,
 );

@@ -13,7 +13,7 @@ const EXPECTED = {
   "fails with flowmock's words before the runner gives up": /all that the runner's own timeout left.*\/api\/never/s,
 };
 
-function describeFailures({ backend, runner: { describe, it, expect }, page, lacks = [] }) {
+function describeFailures({ backend, runner: { describe, it, expect }, page }) {
   const load = async () => {
     await backend().mock('GET /api/greeting', { body: 'Hello' });
     await page.open(`${backend().browserUrl}/plain.html`);
@@ -38,7 +38,6 @@ function describeFailures({ backend, runner: { describe, it, expect }, page, lac
   describe('failures', () => {
     for (const [index, title] of Object.keys(EXPECTED).entries()) {
       const isHurried = title.includes('gives up');
-      if (isHurried && lacks.includes('deadline')) continue;
       const body = async () => {
         if (!isHurried) await load();
         await bodies[index]();

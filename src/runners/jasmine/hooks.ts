@@ -5,7 +5,13 @@ import { addLastingReporter } from './env';
 /** Waits end by their own timeouts. If Jasmine gave up on them first, they would fail the next spec. */
 const CLEAN_UP_TIMEOUT = 60 * 60 * 1000;
 
-export function addHooks(life: Life, { isForOneFile = false, wantsValuesRead = false }): void {
+type Hooks = Pick<typeof globalThis, 'beforeAll' | 'beforeEach' | 'afterEach' | 'afterAll'>;
+
+export function addHooks(
+  life: Life,
+  { beforeAll, beforeEach, afterEach, afterAll }: Hooks,
+  isForOneFile = false,
+): void {
   const titleOf = uniqueTitles();
   let title = '';
   let outcome: Outcome | undefined;
@@ -31,7 +37,6 @@ export function addHooks(life: Life, { isForOneFile = false, wantsValuesRead = f
   });
   beforeEach(async () => {
     if (!isOver) await life.beginSpec(title || undefined);
-    if (wantsValuesRead) life.wantValuesRead();
   });
   afterEach(async () => {
     const errors = await life.check();

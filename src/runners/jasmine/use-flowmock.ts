@@ -17,6 +17,6 @@ export function useFlowmock(backend: Backend | (() => Backend), options: SpecOpt
   keepRealTimersForHttp();
   inAnyRun((worker) => {
     if (worker) noteWorker();
-    addHooks(life, { isForOneFile: worker === 'specs' });
+    addHooks(life, globalThis, worker === 'specs');
   });
 }

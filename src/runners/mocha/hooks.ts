@@ -6,7 +6,12 @@ let lastGroup = 0;
 function addGroups(life: Life, suite: Suite): void {
   const id = `mocha${++lastGroup}`;
   addHook(suite, 'beforeAll', () => life.enterGroup(id, suite.fullTitle()));
-  addHook(suite, 'afterAll', () => life.leaveGroup(id));
+  addHook(suite, 'afterAll', async () => {
+    // What the user's `after` did not await must not fail the next test.
+    const errors = await life.check();
+    await life.leaveGroup(id);
+    if (errors.length > 0) throw asOneError(errors);
+  });
   for (const inner of suite.suites) addGroups(life, inner);
 }
 

@@ -1,4 +1,6 @@
 // What flowmock uses of Mocha, from version 5 on. Mocha itself is never loaded: the one that runs is found.
+import { pathToFileURL } from 'node:url';
+
 export interface Runnable {
   parent: Suite;
   state?: string;
@@ -21,7 +23,7 @@ export interface Context {
 export type HookKind = 'beforeAll' | 'beforeEach' | 'afterEach' | 'afterAll';
 export type Hook = (this: Context) => unknown;
 
-export type Suite = { parent?: Suite; suites: Suite[]; ctx: object; fullTitle(): string } & Record<
+export type Suite = { parent?: Suite; file?: string; suites: Suite[]; ctx: object; fullTitle(): string } & Record<
   HookKind,
   (title: string, hook: Hook) => void
 > &
@@ -40,21 +42,27 @@ export function addHook(suite: Suite, kind: HookKind, hook: Hook): void {
 
 const isRunning = (suite: Suite): boolean => Object.hasOwn(suite.ctx, 'test') || suite.suites.some(isRunning);
 
+/** False where Node's loader stands between that file and the caller. */
+function isCalledBy(file: string): boolean {
+  const [ownFrames = ''] = String(new Error().stack).split('node:internal');
+  return ownFrames.includes(file) || ownFrames.includes(pathToFileURL(file).href);
+}
+
 /** The suite that is being declared, or else the root of each run to come. */
 export function withSuite(use: (suite: Suite) => void): void {
   const { describe, suite: group = describe } = globalThis as unknown as Record<
     string,
     (title: string, body: () => void) => Suite
   >;
-  const parent = group?.('flowmock', () => {})?.parent;
+  const { parent, file: specFile = '' } = group?.('flowmock', () => {}) ?? {};
   if (parent?.suites) {
     parent.suites.pop();
     if (isRunning(parent))
       throw new Error(
         'useFlowmock was called in a hook or a test. Call it beside them, with a function that gives the backend',
       );
-    use(parent);
-    return;
+    // A worker has a new root for each spec file, but loads a module that they share only once.
+    if (!process.env.MOCHA_WORKER_ID || parent.parent || isCalledBy(specFile)) return void use(parent);
   }
   const file = Object.keys(require.cache).find((one) => /[\\/]mocha[\\/]lib[\\/]mocha\.c?js$/.test(one));
   if (!file) throw new Error('flowmock/mocha found no Mocha that is running');

@@ -5,6 +5,7 @@ import { asOneError } from '../../client/life/life';
 import type { Outcome } from '../../client/life/spec-life';
 import { SuiteLife } from '../../client/life/suite-life';
 import type { FlowmockOptions } from '../../server/session/options';
+import type { Browser } from './internals';
 import { type BrowserContext, hookOf, keepOrder, type TestInfo, timeLeftOf } from './internals';
 import { type ContextOptions, Sessions, Visit } from './visit';
 
@@ -19,6 +20,7 @@ interface Given {
   flowmock: FlowmockOptions;
   baseURL?: string;
   context: BrowserContext;
+  browser: Browser;
   playwright: object;
   _combinedContextOptions: ContextOptions;
   _flowmockSessions: Sessions;
@@ -82,12 +84,25 @@ export const fixtures = {
     { scope: 'worker', box: true },
   ],
   _flowmockVisit: [
-    async ({ _flowmockSessions, flowmock }: Given, use: Use<Visit>, { config }: TestInfo) => {
-      const visit = new Visit(_flowmockSessions, flowmock, config.configFile ? dirname(config.configFile) : '.');
+    async ({ _flowmockSessions, flowmock }: Given, use: Use<Visit>, info: TestInfo) => {
+      const folder = dirname(info.config.configFile ?? '.');
+      const visit = _flowmockSessions.visit ?? new Visit(_flowmockSessions, flowmock, folder);
+      visit.isForHook = hookOf(info) === 'beforeAll';
+      _flowmockSessions.visit = visit;
       await use(visit);
+      if (visit.lasting > 0) return;
+      _flowmockSessions.visit = undefined;
       await visit.close();
     },
     { box: true },
+  ],
+  browser: [
+    async ({ browser, _flowmockSessions }: Given, use: Use<Browser>) => {
+      const make = browser.newContext.bind(browser);
+      browser.newContext = (options) => _flowmockSessions.visit?.newContext(make, options) ?? make(options);
+      await use(browser);
+    },
+    { scope: 'worker', box: true },
   ],
   baseURL: async ({ baseURL, _flowmockVisit }: Given, use: Use<string>) =>
     use((await _flowmockVisit.enter(baseURL)).baseUrl),

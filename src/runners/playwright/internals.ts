@@ -21,6 +21,14 @@ interface Wire {
 
 export interface BrowserContext {
   request: { get(url: string): Promise<unknown> };
+  on(
+    event: 'close' | 'request',
+    listener: (request: { url(): string; isNavigationRequest(): boolean }) => unknown,
+  ): void;
+}
+
+export interface Browser {
+  newContext(options?: object): Promise<BrowserContext>;
 }
 
 const ACTORS = ['Page', 'Frame', 'ElementHandle', 'APIRequestContext'];

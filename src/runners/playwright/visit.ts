@@ -5,9 +5,10 @@ import { closeConnection, createBackend } from '../../client/backend';
 import { proxyCapabilities } from '../../client/browser-access';
 import { Connection } from '../../client/connection';
 import { Scheduler } from '../../client/scheduler';
-import { lead } from '../../server/session/addresses';
+import { lead, warnIfDirect } from '../../server/session/addresses';
 import type { FlowmockOptions } from '../../server/session/options';
 import { checkFlowmockOptions, type Entrance, Session } from '../../server/session/session';
+import type { Browser, BrowserContext } from './internals';
 
 interface StorageState {
   origins?: Array<{ origin: string }>;
@@ -25,6 +26,8 @@ const FIRST_FREE_PORT = 32768;
 
 /** A worker's servers. Files and projects may each have options of their own. */
 export class Sessions {
+  /** That of the running test or hook. It stays while a context from `beforeAll` is open, whose page knows its port. */
+  visit?: Visit;
   private readonly started: Array<{ options: FlowmockOptions; baseUrl: string; session: Promise<Session> }> = [];
 
   get(options: FlowmockOptions, folder: string, baseUrl: string): Promise<Session> {
@@ -49,12 +52,16 @@ function moveStorage(given: ContextOptions['storageState'], { places }: Entrance
   const moved = (state?.origins ?? [])
     .filter(({ origin }) => lead(origin, places) !== origin || wasScope(new URL(origin)))
     .map((one) => ({ ...one, origin: front.origin }));
-  return moved.length > 0 ? { ...state, origins: [...(state?.origins ?? []), ...moved] } : given;
+  const others = (state?.origins ?? []).filter(({ origin }) => origin !== front.origin);
+  return moved.length > 0 ? { ...state, origins: [...others, ...moved.slice(-1)] } : given;
 }
 
 export class Visit {
   readonly connection = new Connection(new Scheduler(), 'The test has not started');
   readonly backend = createBackend(this.connection);
+  /** How many contexts that a `beforeAll` has made are still open. */
+  lasting = 0;
+  isForHook = false;
   private entered?: Promise<Entrance>;
 
   constructor(
@@ -87,6 +94,22 @@ export class Visit {
     const { proxy } = await proxyCapabilities(this.connection, { interceptHosts, passHosts, baseUrl });
     const { httpProxy, noProxy } = proxy as { httpProxy: string; noProxy: string[] };
     return { ...options, proxy: { server: `http://${httpProxy}`, bypass: noProxy.join(',') } };
+  }
+
+  /** For a context that a test or a hook makes itself. */
+  async newContext(make: Browser['newContext'], given: ContextOptions = {}): Promise<BrowserContext> {
+    const entrance = await this.entered;
+    const storageState = entrance && given.storageState && moveStorage(given.storageState, entrance);
+    const context = await make(storageState ? { ...given, storageState } : given);
+    if (this.isForHook) {
+      this.lasting++;
+      context.on('close', () => this.lasting--);
+    }
+    context.on(
+      'request',
+      (request) => entrance && request.isNavigationRequest() && warnIfDirect(request.url(), entrance.places),
+    );
+    return context;
   }
 
   /** A server that has gone has already failed the test. */

@@ -1,5 +1,6 @@
 // The config hooks that run in each of WebdriverIO's workers.
 import { isObject, messageOf } from '../../protocol/validate';
+import { warnIfDirect } from '../../server/session/addresses';
 import { connection } from '../../server/session/connection';
 import type { FlowmockOptions } from '../../server/session/options';
 import { WebDriverSession } from '../../server/session/webdriver-session';
@@ -41,6 +42,10 @@ export function hooksFor(options: FlowmockOptions): Record<string, (...args: nev
       try {
         const entrance = await session.start(config.rootDir ?? '.', config.baseUrl || '');
         config.baseUrl = entrance.baseUrl;
+        connection.scheduler.hooks.add((step, proceed) => {
+          if (step.name === 'get') warnIfDirect(String(step.parameter('url')), entrance.places);
+          return proceed();
+        });
         connection.specOptions.trafficFolder ??= config.outputDir;
         for (const one of browsersOf(capabilities))
           Object.assign(one, await session.complete(one, entrance), withoutPageCache(one));

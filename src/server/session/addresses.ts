@@ -56,3 +56,14 @@ export function bypassWarning(
     : 'Give its folder as app, and remove baseUrl';
   return `${problem}. ${advice}, or name the API's own host in interceptHosts`;
 }
+
+let hasWarnedOfVisit = false;
+
+/** Warns once when a spec opens the dev server by its whole address. */
+export function warnIfDirect(url: string | undefined, { app }: Places): void {
+  if (hasWarnedOfVisit || !isOn(app, url)) return;
+  hasWarnedOfVisit = true;
+  console.warn(
+    `flowmock: a spec opens ${app} itself, past the mocks. Give it a path, or start the address with the runner's base URL`,
+  );
+}

@@ -52,3 +52,22 @@ test.describe('with beforeAll', () => {
   test.beforeAll(({ backend }) => backend.mock('/api/lost', {}));
   test('fails for a mock that no test would see', () => {});
 });
+
+test.describe('with a page from beforeAll', () => {
+  test.describe.configure({ mode: 'serial' });
+  let page;
+
+  test.beforeAll(async ({ browser }) => {
+    page = await browser.newPage();
+  });
+  test.afterAll(() => page.close());
+
+  for (const greeting of ['one', 'two']) {
+    test(`mocks for it in test ${greeting}`, async ({ backend }) => {
+      await backend.mock('GET /api/greeting', { body: greeting });
+      await page.goto('/plain.html');
+      await expect(page.locator('#greeting')).toHaveText(greeting);
+      await expect(backend.requestCount('/api/greeting')).toBe(1);
+    });
+  }
+});

@@ -24,5 +24,5 @@ describeSuite({
     textOf,
   },
   restService,
-  lacks: { cucumber: ['groups'], jasmine: ['deadline'] }[run.framework],
+  lacks: { cucumber: ['groups'] }[run.framework],
 });

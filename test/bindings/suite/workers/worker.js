@@ -10,8 +10,11 @@ module.exports = (name) =>
     it(`keeps ${name} apart`, async () => {
       writeFileSync(`${run.out}/${name}`, '');
       // Both workers have their mock by the end of this.
-      while (!['one', 'two'].every((file) => existsSync(`${run.out}/${file}`))) await backend.requests();
+      while (['one', 'two', 'three'].filter((file) => existsSync(`${run.out}/${file}`)).length < 2)
+        await backend.requests();
       assert.equal(await (await fetch(`${backend.url}/api/name`)).text(), name);
       assert.equal(await backend.requestCount(), 1);
     });
+
+    it(`resets ${name}`, async () => assert.equal(await backend.requestCount(), 0));
   });
