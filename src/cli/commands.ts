@@ -9,6 +9,7 @@ import { CONTROL_PATH } from '../protocol/wire';
 import { isModule } from '../server/is-module';
 import type * as Modules from '../server/load-module';
 import { startServer } from '../server/start-server';
+import type * as Check from './check/check';
 import { HELP, parseFlags } from './flags';
 
 async function readConfig(file: string): Promise<ServerOptions> {
@@ -41,17 +42,27 @@ async function importFile(file: string, options: ServerOptions, from?: string): 
   if (imported === 0) throw new InputError('Nothing was imported. Check --context (default /api) and --from');
 }
 
+async function runCheck(options: ServerOptions, isOffline: boolean, asJson: boolean): Promise<void> {
+  const { check }: typeof Check = require('./check/check');
+  const outcome = await check(options, isOffline);
+  // A module of mocks may have timers of its own.
+  process.stdout.write(`${asJson ? JSON.stringify(outcome, null, 2) : outcome}\n`, () =>
+    process.exit(outcome.findings.length > 0 ? 1 : 0),
+  );
+}
+
 export async function runCommand(args: string[]): Promise<void> {
   const {
     words,
-    flags: { help, version, config, from, ...given },
+    flags: { help, version, config, from, offline, json, ...given },
   } = parseFlags(args);
   const [command, file, ...extra] = words;
   if (version) return console.log(require('../../package.json').version);
   if (help || command === undefined) return console.log(HELP);
   const options = { ...(config ? await readConfig(String(config)) : {}), ...checkOptions(given) };
   if (command === 'serve' && file === undefined) return serve(options);
+  if (command === 'check' && file === undefined) return runCheck(options, offline === true, json === true);
   if (command === 'import' && file !== undefined && extra.length === 0)
     return importFile(file, options, from as string);
-  throw new InputError(`Expected "serve" or "import FILE.har", got "${words.join(' ')}". See flowmock --help`);
+  throw new InputError(`Expected "serve", "check" or "import FILE.har", got "${words.join(' ')}". See flowmock --help`);
 }

@@ -35,6 +35,8 @@ const FLAGS: Array<[name: string, value: Value, help: string]> = [
   ['record-statuses', 'STATUS...', 'Statuses to save, such as 2xx,404'],
   ['redact', 'NAME...', 'More names to remove from recordings; false for none'],
   ['keep', 'NAME...', 'Names to keep although they look like credentials'],
+  ['openapi', 'FILE', 'An OpenAPI document against which mocks and traffic are checked'],
+  ['usage-report', 'FILE', 'Gets the recordings and operations that the run did not use'],
   ['files', 'DIR', 'Where replies sent to the control API may take a file'],
   ['legacy-routes', '', 'Turns on /mock/, /reset/, /delay/ and /_prism'],
   ['intercept-hosts', 'HOST...', "Hosts to answer for as a browser's proxy"],
@@ -46,6 +48,8 @@ const FLAGS: Array<[name: string, value: Value, help: string]> = [
   ['log', '', 'Prints a line for each request (default on a terminal)'],
   ['limits', 'JSON', 'Such as {"captures":50000}'],
   ['from', 'HOST', 'For import: takes only the requests to this host'],
+  ['offline', '', "For check: leaves the config's targets alone"],
+  ['json', '', 'For check: prints the result as JSON'],
   ['version', '', 'Prints the version'],
   ['help', '', 'Prints this text'],
 ];
@@ -53,6 +57,7 @@ const FLAGS: Array<[name: string, value: Value, help: string]> = [
 export const HELP = [
   'Usage: flowmock serve [flags]                             Runs the mock server',
   "       flowmock import FILE.har --recordings DIR [flags]  Turns a browser's export into recordings",
+  '       flowmock check [flags]                             Holds mocks and recordings against --openapi and --target',
   '',
   'A flag marked with ... can be repeated, or take a list with commas.',
   '',

@@ -5,5 +5,6 @@ import { runCommand } from './commands';
 
 runCommand(process.argv.slice(2)).catch((error) => {
   console.error(`flowmock: ${messageOf(error)}`);
-  process.exit(1);
+  // For check, 1 means that it has found something.
+  process.exit(process.argv.includes('check') ? 2 : 1);
 });

@@ -111,7 +111,7 @@ export class Functions {
 
   private async answer(question: Question, channel: string): Promise<void> {
     const layer = this.layers.at(-1);
-    const result = await runOutside(() => this.evaluate(question)).catch((error): WireCallResult => {
+    const report = (error: unknown): WireCallResult => {
       const supervisor = this.connection.scheduler.supervisor ?? Supervisor.current;
       // Its spec is over, and the one that runs now is not to blame.
       if (layer && !this.layers.includes(layer))
@@ -119,8 +119,15 @@ export class Functions {
       else if (supervisor) supervisor.report(error);
       else this.failures.push(error);
       return { error: messageOf(error) };
-    });
+    };
     // If this cannot be sent, the server is gone, and so is the request that waited.
-    await this.connection.send('POST', `calls/${channel}.${question.call}`, result).catch(() => {});
+    const send = (result: WireCallResult): Promise<{ refusal?: string }> =>
+      this.connection.send('POST', `calls/${channel}.${question.call}`, result).catch(() => ({})) as Promise<object>;
+    const result = await runOutside(() => this.evaluate(question)).catch(report);
+    const { refusal } = await send(result);
+    if (!refusal || !('reply' in question)) return;
+    // The spec has its failure before the page has the reply, which is not changed.
+    const failure = report(this.byId.get(question.reply)?.site.blame(refusal) ?? new Error(refusal));
+    if ((await send({ response: { ...result.response, unchecked: true } })).refusal) await send(failure);
   }
 }

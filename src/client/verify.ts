@@ -32,6 +32,7 @@ export async function verify(
     unused,
     problems,
     misfits = [],
+    findings = [],
   } = await connection.send<WireVerdict>('POST', 'verify', { ignore: data, from });
   const counts = (request: WireRequest): boolean => !tests.some((test) => test(decodeRequest(request)));
   const reasons = misses
@@ -46,6 +47,10 @@ export async function verify(
     ...section(
       'Recordings that did not fit:',
       misfits.filter(counts).map(({ explanation = '' }) => explanation),
+    ),
+    ...section(
+      'Traffic that the OpenAPI document forbids:',
+      findings.filter(counts).map(({ explanation = '' }) => explanation),
     ),
     ...functionFailures(connection),
   ]);

@@ -58,6 +58,8 @@ export interface UpstreamOptions {
   redact?: string[] | false;
   /** Names that recordings keep although they look like credentials. */
   keep?: string[];
+  /** An OpenAPI 2.0, 3.0 or 3.1 file, JSON or YAML, against which mocks and traffic are checked. */
+  openapi?: string;
 }
 
 export interface NamedUpstreamOptions extends UpstreamOptions {
@@ -92,6 +94,8 @@ export interface ServerOptions extends UpstreamOptions {
   mocks?: string;
   /** Reloads `mocks` when the file changes. Default true. */
   watch?: boolean;
+  /** A JSON file that gets, at the end of a run, the recordings and the documented operations that it did not use. */
+  usageReport?: string;
   /** A folder from which replies sent to the control API may take a `file`. */
   files?: string;
   /** Turns on `/mock/...`, `/reset/...`, `/delay/<ms>/...` and `/_prism`. */

@@ -127,9 +127,15 @@ export const replySchema: Schema<WireReply> = v.pipe(
     throttle: v.optional(wholeNumber(1)),
     times: v.optional(wholeNumber(1)),
     passThrough: v.optional(flag),
+    example: v.optional(v.union([flag, text], "must be true or an example's name")),
+    unchecked: v.optional(flag),
     call: v.optional(wholeNumber(0)),
   }),
   v.check((reply) => hasOneBody(reply), 'must have only one of json, body and file'),
+  v.check(
+    (reply) => !reply.example || (hasOneBody({ ...reply, file: 'example' }) && !reply.file),
+    'cannot have a body beside example',
+  ),
 );
 const sequenceSchema = v.pipe(v.array(replySchema), v.minLength(1, 'must have at least one reply'));
 

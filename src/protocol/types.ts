@@ -50,6 +50,10 @@ export interface ReplyFields {
   times?: number;
   /** Skips the mocks and lets the mode answer. */
   passThrough?: boolean;
+  /** Takes the reply from the OpenAPI document: its example for `status`, a sample, or the example of this name. */
+  example?: boolean | string;
+  /** Allows a reply that the OpenAPI document forbids. */
+  unchecked?: boolean;
 }
 
 export type ReplyFunction = (request: CapturedRequest) => ReplyFields | PromiseLike<ReplyFields>;

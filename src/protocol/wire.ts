@@ -181,4 +181,6 @@ export interface WireVerdict {
   problems: string[];
   /** Requests that got a recording from another place in the flow. */
   misfits?: WireRequest[];
+  /** Requests or answers that an OpenAPI document forbids, each with that as its `explanation`. */
+  findings?: WireRequest[];
 }

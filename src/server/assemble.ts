@@ -13,12 +13,13 @@ interface Assembly {
 }
 
 /** An engine with the parts that its checked options ask for. Each part is loaded only then. */
-export function assemble(options: ServerOptions, mounted: boolean): Assembly {
+export function assemble(options: ServerOptions, mounted: boolean, vetsMocks = true): Assembly {
   const stages = options.legacyRoutes
     ? (require('../compat/legacy-routes') as typeof LegacyRoutes).withLegacyRoutes(STAGES)
     : STAGES;
   const reception = createCore(options, mounted, stages);
   const { engine } = reception;
+  engine.vetsMocks = vetsMocks;
   const defaults = options.mocks
     ? new (require('./default-mocks') as typeof Defaults).DefaultMocks(reception, options.mocks)
     : undefined;

@@ -43,7 +43,10 @@ export function readMocksFile(engine: Engine, file: string): LoadedMocks {
   mocks.forEach((mock, index) => {
     const path = [...root, index];
     document.locating(() => {
-      const replies = prepareReplies(mock.response, { document, path: [...path, 'response'], findFile, noStore });
+      const replies = engine.vet(
+        mock.request,
+        prepareReplies(mock.response, { document, path: [...path, 'response'], findFile, noStore }),
+      );
       if (replies.some(({ call }) => call !== undefined)) throw new InputError('call cannot be used in a file');
       scope.rules.add('mocks', { ...createRule(mock), replies, source: placeOf(path) });
     }, path);

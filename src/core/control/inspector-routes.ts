@@ -18,7 +18,12 @@ function responseOf({ answer, partialAnswer }: Capture, limit: number): object |
 function detail({ scope, engine, id }: Call): Answer {
   const capture = scope.log.findLast((one) => one.id === Number(id));
   if (!capture) throw new InputError(`Request ${id} is not among the captures`, 404);
-  return json({ ...capture.toWire(), prefix: capture.prefix, response: responseOf(capture, engine.limits.bodyBytes) });
+  return json({
+    ...capture.toWire(),
+    prefix: capture.prefix,
+    findings: engine.findingsOf(capture),
+    response: responseOf(capture, engine.limits.bodyBytes),
+  });
 }
 
 function rowOf({ id, method, prefix, url, state, answer, answeredBy, duration }: Capture): object {
@@ -26,7 +31,7 @@ function rowOf({ id, method, prefix, url, state, answer, answeredBy, duration }:
 }
 
 /** A row for each request that changed after a version. Waits a second for one. */
-async function changes({ scope, request, res }: Call): Promise<Answer> {
+async function changes({ scope, engine, request, res }: Call): Promise<Answer> {
   const { log } = scope;
   const after = Number(request.query.after ?? -1);
   const question = new Query(scope, { select: 'all' });
@@ -40,7 +45,10 @@ async function changes({ scope, request, res }: Call): Promise<Answer> {
     version: log.version,
     cleared,
     limit: MAX_ROWS,
-    requests: [...latest(true), ...latest(false)].map(rowOf),
+    requests: [...latest(true), ...latest(false)].map((capture) => ({
+      ...rowOf(capture),
+      isForbidden: engine.findingsOf(capture).length > 0,
+    })),
   });
 }
 

@@ -2,7 +2,7 @@ import { filterSchema, matchSchema, querySchema } from '../../protocol/schemas';
 import { secretTest } from '../../protocol/secrets';
 import { InputError, validate } from '../../protocol/validate';
 import type { WireMatch } from '../../protocol/wire';
-import { explainTraffic } from '../explain/explain-traffic';
+import { explainFindings, explainTraffic } from '../explain/explain-traffic';
 import type { Answer } from '../http/answer';
 import { Matcher } from '../match/matcher';
 import { lastRuleId } from '../state/rules';
@@ -51,7 +51,10 @@ export const requestRoutes: Routes = {
   'POST explain': ({ engine, scope, input }) => {
     const { request, since } = input(filterSchema);
     return json({
-      text: explainTraffic(scope.log, engine.scopes.root.log, toMatcher(request), since),
+      text: [
+        explainTraffic(scope.log, engine.scopes.root.log, toMatcher(request), since),
+        ...explainFindings(scope.log.since(since), engine.findingsOf),
+      ].join('\n'),
       mayBeBypassed: mayBeBypassed(scope),
     });
   },

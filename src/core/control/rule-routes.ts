@@ -54,10 +54,10 @@ function streamNamed({ scope, id }: Call): EventStream {
 /** A result that is not valid still ends the wait of the request that asked for it. */
 function answerCall(call: Call): Answer {
   const [channel, number] = call.id.split('.');
-  const settle = (result: WireCallResult): void => call.engine.scopes.channel(channel)?.answer(Number(number), result);
+  const settle = (result: WireCallResult): string | undefined =>
+    call.engine.scopes.channel(channel)?.answer(Number(number), result);
   try {
-    settle(call.input(callResultSchema));
-    return DONE;
+    return json({ refusal: settle(call.input(callResultSchema)) });
   } catch (error) {
     settle({ error: messageOf(error) });
     throw error;
@@ -67,7 +67,10 @@ function answerCall(call: Call): Answer {
 export const ruleRoutes: Routes = {
   'POST mocks': (call) => {
     const input = call.input(mockSchema);
-    const replies = prepareReplies(input.response, controlReplySource(call.engine, call.document));
+    const replies = call.engine.vet(
+      input.request,
+      prepareReplies(input.response, controlReplySource(call.engine, call.document)),
+    );
     if (!input.channel && replies.some((reply) => reply.call !== undefined))
       throw new InputError('channel is required with call');
     return add(call, 'mocks', input, { replies });

@@ -3,7 +3,7 @@ import v = require('valibot');
 import { matchListSchema } from '../../protocol/schemas';
 import { fields, wholeNumber } from '../../protocol/validate';
 import type { WireVerdict } from '../../protocol/wire';
-import { isAsset } from '../explain/summary';
+import { indent, isAsset, summaryOf } from '../explain/summary';
 import { Matcher } from '../match/matcher';
 import type { Capture } from '../state/capture';
 import { describeRule, type Mock } from '../state/rules';
@@ -39,6 +39,12 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
     misses: captures.filter(isMiss).map((capture) => capture.toWire()),
     unused: scope.recentMocks.filter(isUnused).map(describeRule),
     problems,
+    findings: captures
+      .filter((capture) => engine.findingsOf(capture).length > 0 && !ignored.some((matcher) => matcher.test(capture)))
+      .map((capture) => ({
+        ...capture.toWire(),
+        explanation: [summaryOf(capture), ...indent(engine.findingsOf(capture))].join('\n'),
+      })),
     misfits: [...scope.backends.misfits.values()]
       .filter((capture) => capture.id > since && !ignored.some((matcher) => matcher.test(capture)))
       .map((capture) => capture.toWire()),

@@ -53,6 +53,10 @@ const upstreamFields = {
   shouldRecord: callback,
   redact: listOrFalse,
   keep: texts,
+  openapi: v.pipe(
+    filled,
+    v.check((path) => !isHttpUrl(path), 'must be a file, since nothing is fetched. Download it first'),
+  ),
 };
 
 function optionalFields(entries: Record<string, v.GenericSchema>): v.GenericSchema {
@@ -76,6 +80,7 @@ const schema = optionalFields({
   upstreams: mapOf(upstreamName, optionalFields({ ...upstreamFields, host: hostSchema })),
   mocks: filled,
   watch: flag,
+  usageReport: filled,
   files: filled,
   legacyRoutes: flag,
   switch: when(
@@ -101,7 +106,7 @@ export function checkOptions(input: unknown, folder = '.'): ServerOptions {
   const options = validate(schema, input, 'The options') as ServerOptions;
   const absolute = (path?: string): string | undefined => path && resolve(folder, path);
   const place = <Options extends UpstreamOptions>(upstream: Options): Options =>
-    withoutUndefined({ ...upstream, recordings: absolute(upstream.recordings) });
+    withoutUndefined({ ...upstream, recordings: absolute(upstream.recordings), openapi: absolute(upstream.openapi) });
   const { app, upstreams, limits, https: pair } = options;
   return place({
     ...options,
@@ -109,6 +114,7 @@ export function checkOptions(input: unknown, folder = '.'): ServerOptions {
     https: typeof pair === 'object' ? { key: placePem(pair.key, folder), cert: placePem(pair.cert, folder) } : pair,
     mocks: absolute(options.mocks),
     files: absolute(options.files),
+    usageReport: absolute(options.usageReport),
     limits: limits && withoutUndefined(limits),
     upstreams: upstreams && Object.fromEntries(Object.entries(upstreams).map(([name, one]) => [name, place(one)])),
   });

@@ -17,6 +17,8 @@ export interface Miss {
   recordings?: RecordingMiss;
   /** True where the app's dev server could have an answer, as with the proxy.conf.json of an Angular project. */
   devServerMayAnswer: boolean;
+  /** True where an OpenAPI document has the operation. */
+  isDocumented: boolean;
 }
 
 function noteOn(mock: Mock, { applies, passedThrough }: Mocking, rules: RuleBook): string {
@@ -61,7 +63,7 @@ export function explainMiss(miss: Miss): string {
   const { method, prefix, path, body } = request;
   const closest = [...closestMocks(miss), ...(recordings?.closest ?? [])];
   const match = shorten(`${method} ${prefix}${path}`, 200).replace(/['\\]/g, '\\$&');
-  const reply = method === 'GET' ? '{ json: {} }' : `{ status: ${method === 'POST' ? 201 : 204} }`;
+  const guess = method === 'GET' ? '{ json: {} }' : `{ status: ${method === 'POST' ? 201 : 204} }`;
   return [
     `No mock ${recordings?.closest ? 'or recording ' : ''}answered ${shorten(String(request), 200)}`,
     ...indent([
@@ -72,7 +74,7 @@ export function explainMiss(miss: Miss): string {
       ]),
       ...closest.flatMap(({ advice }) => advice ?? []),
       ...scopeHints(miss),
-      `Add one: backend.mock('${match}', ${reply})`,
+      `Add one: backend.mock('${match}', ${miss.isDocumented ? '{ example: true }' : guess})`,
       ...(miss.devServerMayAnswer ? ["Or let the app's dev server answer what no mock does: set mode: 'proxy'"] : []),
       ...(recordings?.draft ? [`Or fill in ${recordings.draft} and take .404 off its name`] : []),
     ]),

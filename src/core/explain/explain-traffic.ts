@@ -68,3 +68,9 @@ export function explainTraffic(log: CaptureLog, unscoped: CaptureLog, matcher?: 
   if (failedFiles.length > 0) lines.push('Files of the app that failed:', ...indent(firstOf(failedFiles)));
   return lines.join('\n');
 }
+
+export function explainFindings(captures: Capture[], findingsOf: (capture: Capture) => string[]): string[] {
+  const faulty = captures.filter((capture) => findingsOf(capture).length > 0).slice(0, LISTED);
+  const lines = faulty.flatMap((capture) => [summaryOf(capture), ...indent(findingsOf(capture))]);
+  return lines.length > 0 ? ['The OpenAPI document forbids:', ...indent(lines)] : [];
+}

@@ -34,9 +34,9 @@ export function summaryOf(capture: Capture): string {
   return `${shorten(String(capture), 200)} -> ${outcome}`;
 }
 
-export function logLineOf(capture: Capture): string {
+export function logLineOf(capture: Capture, findings: string[]): string {
   const hints = capture.explanation?.split('\n').slice(capture.answeredBy === 'miss' ? 1 : 0) ?? [];
-  return [`${summaryOf(capture)} in ${capture.duration} ms`, ...hints].join('\n');
+  return [`${summaryOf(capture)} in ${capture.duration} ms`, ...hints, ...indent(findings)].join('\n');
 }
 
 /** True for what a page loads to show itself, as against what it asks of a backend. */

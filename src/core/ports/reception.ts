@@ -34,7 +34,10 @@ export class Reception {
     this.setting = {
       limits,
       isPermitted: (origin) => isPermitted(origin, options),
-      onSettled: (capture) => options.log && engine.log(logLineOf(capture)),
+      onSettled(capture) {
+        if (options.log) engine.log(logLineOf(capture, engine.findingsOf(capture)));
+        if (options.usageReport) engine.contracts?.noteReached(capture);
+      },
     };
   }
 

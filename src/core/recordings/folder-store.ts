@@ -119,6 +119,15 @@ export class FolderStore implements RecordingStore {
     return { closest, draft: this.v1.leaveDraft(request) };
   }
 
+  unused(): string[] {
+    const { folder, v1 } = this;
+    folder.refresh();
+    return folder.names.filter(
+      (name) =>
+        name.endsWith('.json') && !isFlowName(name) && !folder.used.has(name) && !v1.used.has(folder.pathOf(name)),
+    );
+  }
+
   private standOf({ journey }: Asked): Stand {
     return journey.partOf<Stand>(this, (outer) => ({
       player: new Player(this.folder, journey, outer?.player),

@@ -83,4 +83,6 @@ export interface RecordingStore {
   pass?(asked: Asked): void;
   /** Says what was near a request that has no recording, and leaves a draft of one. */
   miss(asked: Asked): RecordingMiss;
+  /** The files that nothing has replayed or recorded so far. */
+  unused?(): string[];
 }

@@ -1,5 +1,5 @@
-import { InputError } from '../../protocol/validate';
-import type { WireCallResult } from '../../protocol/wire';
+import { InputError, messageOf } from '../../protocol/validate';
+import type { WireCallResult, WireReply } from '../../protocol/wire';
 import type { Exchange } from '../exchange/exchange';
 import type { RequestView } from '../http/request-view';
 import type { Capture } from '../state/capture';
@@ -9,15 +9,25 @@ import { describeRule, type Rule } from '../state/rules';
 
 type Usable<Kind extends RuleKind> = (rule: RuleKinds[Kind]) => boolean;
 
-/** Runs a rule's function in the test process that declared it. */
-export async function callFunction(exchange: Exchange, rule: Rule, question: Question): Promise<WireCallResult> {
+/** Runs a rule's function in the test process that declared it. That process hears of what `vet` throws, and answers again. */
+export async function callFunction(
+  exchange: Exchange,
+  rule: Rule,
+  question: Question,
+  vet?: (reply: WireReply) => void,
+): Promise<WireCallResult> {
   const { channel } = rule;
   let result: WireCallResult | undefined;
   if (channel) {
     await exchange.waits.pause((wake) =>
       channel.ask(question, (answer) => {
+        try {
+          if (answer?.response) vet?.(answer.response);
+        } catch (error) {
+          return messageOf(error);
+        }
         result = answer;
-        wake();
+        return void wake();
       }),
     );
   }

@@ -32,6 +32,7 @@ export function sendMiss(exchange: Exchange, engine: Engine, recordings?: Record
     defaults: defaults.rules,
     recordings,
     devServerMayAnswer,
+    isDocumented: engine.contracts?.has(request) ?? false,
   });
   if (!recordings?.text) return sendExplanation(exchange, explanation);
   const own = createAnswer(404, { 'content-type': 'text/plain' }, Buffer.from(recordings.text));

@@ -22,6 +22,7 @@ export function deliver(exchange: Exchange, reply: PreparedReply): boolean | Pro
     return false;
   }
   body.requireWithinLimits();
+  if (reply.unchecked || reply.fault) exchange.capture.unchecked = true;
   if (reply.fault) return sendFault(exchange, reply.fault, reply.answer);
   if (reply.throttle && method !== 'HEAD')
     return sendThrottled(exchange, shapeFor(method, headers, reply.answer), reply.throttle);
@@ -36,13 +37,12 @@ export async function resolveReply(
   declared: PreparedReply,
   request: Capture,
 ): Promise<PreparedReply> {
-  if (declared.call === undefined) return declared;
+  if (declared.call === undefined) return declared.example ? engine.vetFor(request, declared) : declared;
   request.body.requireWithinLimits();
-  const { response = {} } = await callFunction(exchange, mock, {
-    request: request.toWire(mock.matcher),
-    reply: declared.call,
+  let reply = declared;
+  await callFunction(exchange, mock, { request: request.toWire(mock.matcher), reply: declared.call }, (response) => {
+    reply = engine.vetFor(request, prepareReply(response, controlReplySource(engine)));
   });
-  const reply = prepareReply(response, controlReplySource(engine));
   exchange.scope.log.weigh(exchange.capture, reply.answer.body.length);
   return reply;
 }
@@ -63,7 +63,7 @@ function answerWith(exchange: Exchange, engine: Engine, mock: Mock, counts = tru
   mock.everUsed = true;
   exchange.capture.matcher = mock.matcher;
   if (!reply) return sendStream(exchange, streamOf(mock));
-  if (reply.call !== undefined || reply.delay) return deliverLater(exchange, engine, mock, reply);
+  if (reply.call !== undefined || reply.delay || reply.example) return deliverLater(exchange, engine, mock, reply);
   if (succeeds(reply)) passMocked(exchange, engine, exchange.capture);
   return deliver(exchange, reply);
 }

@@ -29,6 +29,8 @@ export class Capture extends RequestView {
   matcher: Matcher | undefined = undefined;
   heldBy: number | undefined = undefined;
   taken = false;
+  /** True when the answer need not keep to an OpenAPI document. */
+  unchecked = false;
   /** True for a call that the browser made for itself, not for a page. */
   background = false;
 

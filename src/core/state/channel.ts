@@ -3,6 +3,9 @@ import type { ChannelMessage, WireCallResult, WireRequest } from '../../protocol
 
 export type Question = { request: WireRequest } & ({ match: number[] } | { reply: number });
 
+/** May refuse the result by giving a reason, and then waits for another. */
+type Settle = (result?: WireCallResult) => string | undefined;
+
 /**
  * An open response to a test process. The server asks it to run functions, and learns that the
  * process is gone when it closes.
@@ -11,7 +14,7 @@ export class Channel {
   readonly id = crypto.randomUUID();
   closed = false;
   private lastCall = 0;
-  private readonly calls = new Map<number, (result?: WireCallResult) => void>();
+  private readonly calls = new Map<number, Settle>();
 
   constructor(private readonly res: ServerResponse) {
     // Keep-alive probes notice a machine that vanished without closing the connection.
@@ -25,7 +28,7 @@ export class Channel {
   }
 
   /** Calls `settle` with the result, or with nothing if the process goes first. Returns a way to stop waiting. */
-  ask(question: Question, settle: (result?: WireCallResult) => void): () => void {
+  ask(question: Question, settle: Settle): () => void {
     const call = ++this.lastCall;
     this.calls.set(call, settle);
     if (this.closed) queueMicrotask(settle);
@@ -33,8 +36,8 @@ export class Channel {
     return () => this.calls.delete(call);
   }
 
-  answer(call: number, result: WireCallResult): void {
-    this.calls.get(call)?.(result);
+  answer(call: number, result: WireCallResult): string | undefined {
+    return this.calls.get(call)?.(result);
   }
 
   close(): void {

@@ -3,17 +3,19 @@ import { fileType } from '../../protocol/file-type';
 import { InputError, messageOf } from '../../protocol/validate';
 import type { WireReply } from '../../protocol/wire';
 import { type Answer, createAnswer, JSON_TYPE, lowerCaseHeaders, NO_BYTES, TEXT_TYPE } from '../http/answer';
-import type { JsonDocument } from '../http/json/json-document';
+import type { DataDocument } from '../http/json/data-document';
 import type { JsonPath } from '../http/json/json-text';
 
 export interface PreparedReply
-  extends Pick<WireReply, 'delay' | 'fault' | 'throttle' | 'times' | 'passThrough' | 'call'> {
+  extends Pick<WireReply, 'delay' | 'fault' | 'throttle' | 'times' | 'passThrough' | 'call' | 'unchecked'> {
   answer: Answer;
+  /** Set until the answer has been taken from an OpenAPI document. */
+  example?: { name: true | string; status?: number };
 }
 
 /** Where a reply was written, which decides how its `json` is spelt and what its `file` means. */
 export interface ReplySource {
-  document?: JsonDocument;
+  document?: DataDocument;
   path: JsonPath;
   findFile(file: string): string;
   noStore: boolean;
@@ -46,7 +48,8 @@ export function prepareReply(reply: WireReply, source: ReplySource): PreparedRep
     headers['accept-ranges'] ??= 'bytes';
   if (source.noStore) headers['cache-control'] ??= 'no-store';
   const answer = createAnswer(status, headers, body, statusText);
-  return { answer, delay, fault, throttle, times, passThrough, call };
+  const example = reply.example ? { name: reply.example, status: reply.status } : undefined;
+  return { answer, delay, fault, throttle, times, passThrough, call, example, unchecked: reply.unchecked };
 }
 
 export function prepareReplies(response: WireReply | WireReply[], source: ReplySource): PreparedReply[] {

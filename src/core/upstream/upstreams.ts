@@ -18,7 +18,13 @@ const folderFor = (name: string, { recordings }: ServerOptions): string | undefi
 export function configuredUpstreams(options: ServerOptions): Upstream[] {
   const { target, context, host: _listenHost, upstreams = {}, ...shared } = options;
   const named = Object.entries(upstreams).map(
-    ([name, own]) => new Upstream(name, { ...shared, recordings: folderFor(name, options), ...own }),
+    ([name, own]) =>
+      new Upstream(name, {
+        ...shared,
+        recordings: folderFor(name, options),
+        openapi: own.host ? undefined : shared.openapi,
+        ...own,
+      }),
   );
   const needsDefault = target || context || named.every((upstream) => upstream.options.host);
   return needsDefault && !upstreams.default
@@ -80,6 +86,11 @@ export class Upstreams {
         owners.set(place, upstream.name);
       }
     }
+  }
+
+  /** Those of the options, and of the hosts that any scope has intercepted. */
+  get known(): Upstream[] {
+    return [...this.list, ...this.forHosts.values()];
   }
 
   find({ host, url, origin }: Route, scope: Scope): Upstream | undefined {
@@ -151,7 +162,7 @@ export class Upstreams {
   }
 
   async close(): Promise<void> {
-    const all = [...this.list, ...this.forHosts.values(), this.network, this.app, this.appRoot];
+    const all = [...this.known, this.network, this.app, this.appRoot];
     await Promise.all(all.map((upstream) => upstream?.close()));
   }
 

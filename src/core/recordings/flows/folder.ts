@@ -26,6 +26,8 @@ function addTo(map: Map<string, string[]>, key: string, value: string): void {
 
 /** The files of version 2 in one folder, read on demand and again when they change. */
 export class Folder {
+  /** The answers that have been read or written. */
+  readonly used = new Set<string>();
   private readonly answerCache = new FileCache(parseAnswer);
   private readonly flowCache = new FileCache(parseFlow);
   private listing?: Listing;
@@ -75,6 +77,7 @@ export class Folder {
   }
 
   answer(name: string): ParsedAnswer | undefined {
+    this.used.add(name);
     return this.answerCache.read(this.pathOf(name));
   }
 
@@ -101,6 +104,7 @@ export class Folder {
   }
 
   write(name: string, text: string): void {
+    this.used.add(name);
     if (this.textOf(name) !== text) writeAtomically(this.pathOf(name), text);
   }
 

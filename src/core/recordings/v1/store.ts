@@ -25,6 +25,8 @@ function sorted(writes: Writes): Writes | undefined {
 
 /** A file for each request: in format version 1, which `recordingName` and drafts still use, or as prism wrote it. */
 export class StoreV1 {
+  /** The paths of the files that have been read or written. */
+  readonly used = new Set<string>();
   private readonly rules: KeyRules;
   private readonly cache = new FileCache<Recording & { method?: string }>((document) => {
     if (!prism.isPrismRecording(document)) return parseRecording(document);
@@ -50,7 +52,7 @@ export class StoreV1 {
     const { name, file } = this.placeOf(request);
     if (mode === 'mockrecord' && !isWrite(request) && position.isStale(name)) return undefined;
     const recording =
-      this.cache.read(file) ?? this.readPrism(request, mode, '.override') ?? this.readPrism(request, mode, '');
+      this.read(file) ?? this.readPrism(request, mode, '.override') ?? this.readPrism(request, mode, '');
     if (!recording) return undefined;
     const { answer } = chooseResponse(recording.responses, position.seen);
     const { location } = answer.headers;
@@ -83,6 +85,12 @@ export class StoreV1 {
     };
   }
 
+  private read(file: string): (Recording & { method?: string }) | undefined {
+    const found = this.cache.read(file);
+    if (found) this.used.add(file);
+    return found;
+  }
+
   private placeOf(request: RequestView): Place {
     const key = keyOf(request, this.rules);
     const { recordingName } = this.options;
@@ -99,7 +107,7 @@ export class StoreV1 {
     for (const spelling of new Set([...prism.bodySpellings(request), ''])) {
       const names = [prism.hashedName(url, spelling), prism.readableName(url, spelling)];
       for (const name of names.flatMap((one) => [prism.siblingName(one, request.method), one])) {
-        const found = this.cache.read(pathIn(this.folder, name + suffix));
+        const found = this.read(pathIn(this.folder, name + suffix));
         if (found && (mode === 'mock' || (found.method ?? request.method) === request.method)) return found;
       }
     }
@@ -108,6 +116,7 @@ export class StoreV1 {
 
   /** Keeps the responses from other positions, which other specs or other processes may have recorded. */
   private save({ key, file }: Place, response: RecordedResponse): void {
+    this.used.add(file);
     const others = this.readable(file).filter((other) => byPosition(other, response) !== 0);
     const print = ({ answer }: RecordedResponse): string => printResponse({ answer }, key.method);
     const standIn = others.length > 0 ? chooseResponse(others, response.after ?? {}) : undefined;

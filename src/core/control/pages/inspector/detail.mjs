@@ -39,11 +39,13 @@ function part(title, message) {
 }
 
 export function drawDetail(request) {
-  const { method, prefix, url, explanation, bodyError, response, answeredBy } = request;
+  const { method, prefix, url, explanation, bodyError, response, answeredBy, findings } = request;
   const problem = explanation ?? bodyError;
   return [
     element('p', { className: 'line' }, `${method} ${prefix}${url}`),
     problem && element('pre', { className: 'explanation' }, problem),
+    findings.length > 0 &&
+      element('pre', { className: 'explanation' }, ['The OpenAPI document forbids:', ...findings].join('\n  ')),
     part('Request', request),
     response && answeredBy !== 'miss' && part(`Response ${response.status}`, response),
   ].filter(Boolean);

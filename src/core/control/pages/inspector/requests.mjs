@@ -24,7 +24,7 @@ function applyFilter() {
   Object.assign(byId('no-requests'), { hidden: visible.length > 0, textContent: hint });
 }
 
-function fill(row, { method, url, status, state, answeredBy = '', duration }) {
+function fill(row, { method, url, status, state, answeredBy = '', duration, isForbidden }) {
   row.dataset.by = answeredBy;
   row.replaceChildren(
     element('td', {}, method),
@@ -34,7 +34,12 @@ function fill(row, { method, url, status, state, answeredBy = '', duration }) {
       { className: status >= 400 || state === 'aborted' ? 'bad' : '' },
       state === 'answered' ? String(status) : state,
     ),
-    element('td', {}, answeredBy && element('span', { className: `badge ${answeredBy}` }, answeredBy)),
+    element(
+      'td',
+      {},
+      answeredBy && element('span', { className: `badge ${answeredBy}` }, answeredBy),
+      isForbidden && element('span', { className: 'badge miss' }, 'OpenAPI'),
+    ),
     element('td', {}, duration === undefined ? '…' : `${duration} ms`),
   );
 }
