@@ -12,11 +12,14 @@ export type {
   Marker,
   Monitoring,
   MonitoringOptions,
+  PresetBackend,
   ProxyOptions,
   Ready,
   RestOptions,
   RestService,
   Since,
+  Socket,
+  SocketOptions,
   VerifyOptions,
 } from './client/api';
 export { connect, createMonitoring, restService } from './client/connect';
@@ -33,5 +36,6 @@ export type {
   ReplyFields,
   ReplyFunction,
   RequestState,
+  SocketMessage,
   UploadedFile,
 } from './protocol/types';

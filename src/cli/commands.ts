@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { checkOptions } from '../core/engine/check-options';
-import { JsonDocument } from '../core/http/json/json-document';
+import { readDataFile } from '../core/http/json/data-file';
 import type * as HarImport from '../core/upstream/har-import';
 import type { ServerOptions } from '../protocol/options';
 import { InputError } from '../protocol/validate';
@@ -18,7 +18,7 @@ async function readConfig(file: string): Promise<ServerOptions> {
     const { loadModule }: typeof Modules = require('../server/load-module');
     return checkOptions(await loadModule(resolve(file)), dirname(file));
   }
-  const document = JsonDocument.read(file);
+  const document = readDataFile(file);
   return document.locating(() => checkOptions(document.value, dirname(file)));
 }
 

@@ -1,5 +1,5 @@
 import type { Pem } from '../protocol/options';
-import type { CapturedRequest, Delay, Match, Mode, Reply } from '../protocol/types';
+import type { CapturedRequest, Delay, Match, Mode, Reply, SocketMessage } from '../protocol/types';
 import type { HttpBackend } from './http-backend/api';
 
 /** What flowmock uses of a selenium-webdriver driver, version 3 or 4, or of Protractor's `browser`. */
@@ -65,6 +65,34 @@ export interface EventStream extends Handle {
   push(data: unknown, options?: { event?: string; id?: string | number }): Promise<void>;
   close(): Promise<void>;
 }
+
+export interface SocketOptions {
+  /** The subprotocol that the page has to offer. Default: the first that it offers. */
+  protocol?: string;
+}
+
+/** The server's end of the WebSockets that one match accepts. */
+export interface Socket extends Handle {
+  /** Sends text, bytes, or any other value as JSON. If no page is connected yet, the first one gets it. */
+  send(data: unknown): Promise<void>;
+  /**
+   * Answers each message with what the function gives, unless that is `undefined`.
+   * @example chat.onMessage((message) => ({ echo: message.json.text }));
+   */
+  onMessage(answer: (message: SocketMessage, handshake: CapturedRequest) => unknown): Promise<void>;
+  /** Closes the open connections, by default with 1000. A page may connect again. */
+  close(options?: { code?: number; reason?: string }): Promise<void>;
+  /** Cuts them, which a page sees as 1006. */
+  drop(): Promise<void>;
+  /** The newest message from a page. Waits for a first one. */
+  lastMessage(): Live<SocketMessage>;
+  /** The messages from pages, oldest first. */
+  messages(): Live<SocketMessage[]>;
+  /** The handshakes of the open connections. */
+  connections(): Live<CapturedRequest[]>;
+}
+
+export type PresetBackend = Pick<Backend, 'mock' | 'delay' | 'httpBackend'>;
 
 /** A point in the captured traffic. */
 export interface Marker {
@@ -158,6 +186,18 @@ export interface Backend {
    * @example backend.eventStream('GET /api/news').push({ title: 'Hello' });
    */
   eventStream(match: Match): Ready<EventStream>;
+  /**
+   * Accepts matching WebSockets.
+   * @example const chat = backend.webSocket('/chat'); expect(chat.lastMessage().map((m) => m.text)).toBe('Hi');
+   */
+  webSocket(match: Match, options?: SocketOptions): Ready<Socket>;
+  /**
+   * Gives a name to a set of mocks and delays. The function runs once, now.
+   * @example backend.definePreset('empty-cart', (preset) => preset.mock('GET /api/cart', { json: [] }));
+   */
+  definePreset(name: string, define: (backend: PresetBackend) => unknown): Promise<void>;
+  /** Adds a preset's mocks and delays, as if they were declared at this line. */
+  usePreset(name: string): Ready<Handle>;
   /** Switches one upstream, or all that can work in this mode, until the next reset. */
   setMode(mode: Mode, upstream?: string): Promise<void>;
   getMode(upstream?: string): Promise<Mode>;

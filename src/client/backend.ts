@@ -10,9 +10,11 @@ import { createHttpBackend } from './http-backend/http-backend';
 import { waitForIdle } from './idle';
 import { createLive } from './live';
 import { monitoringFor } from './monitoring';
+import { definePreset, usePreset } from './presets';
 import { createRestService } from './rest-service';
 import { command, delay, eventStream, hold, mock } from './rules';
 import { Scheduler } from './scheduler';
+import { webSocket } from './sockets';
 import { failureText, readUntil, readValue } from './source';
 import { trustBackend } from './trust';
 import { functionFailures, throwIfAny, verify } from './verify';
@@ -107,6 +109,9 @@ export function createBackend(connection: Connection): Backend {
     delay: (match, length) => delay(connection, match, length),
     hold: (match) => hold(connection, match),
     eventStream: (match) => eventStream(connection, match),
+    webSocket: (match, options) => webSocket(connection, match, options),
+    definePreset: (name, define) => definePreset(connection, name, define),
+    usePreset: (name) => usePreset(connection, name),
     setMode: (mode, upstream) =>
       command(
         connection,

@@ -51,7 +51,7 @@ export function mark(connection: Connection): Ready<Marker> {
   return Object.assign(queued, marker);
 }
 
-function secretsIn(value: unknown, name = ''): string[] {
+export function secretsIn(value: unknown, name = ''): string[] {
   if (typeof value === 'string') return isSensitive(name) && value.length >= 4 ? [value] : [];
   if (Array.isArray(value)) return value.flatMap((item) => secretsIn(item, name));
   return isObject(value) ? Object.entries(value).flatMap(([key, inner]) => secretsIn(inner, key)) : [];

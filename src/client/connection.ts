@@ -30,6 +30,8 @@ export class Connection {
   /** Where a reply's `file` is looked for. */
   folder = '.';
   closed = false;
+  /** The preset that new mocks and delays go into, instead of the scope. */
+  preset?: string;
   /** What the runner's config asks of every spec. */
   specOptions: SpecOptions = {};
   /** Runs before each call, and may change the address. */

@@ -1,7 +1,7 @@
 import { replySchema } from '../protocol/schemas';
 import type { CapturedRequest } from '../protocol/types';
 import { messageOf, validate } from '../protocol/validate';
-import type { Difference, WireCallResult } from '../protocol/wire';
+import type { Difference, WireCallResult, WireMessage } from '../protocol/wire';
 import type { CallSite } from './call-site';
 import type { Caller } from './channel';
 import { type Channel, openChannel, type Question } from './channel';
@@ -12,6 +12,8 @@ import { Supervisor } from './supervisor';
 export interface UserFunction {
   /** A definition also says why it does not match. */
   run(request: CapturedRequest, decline?: (difference: Difference) => void): unknown;
+  /** Set in place of `run` for the messages of a socket. */
+  onMessage?(message: WireMessage, request: CapturedRequest): Promise<WireMessage | undefined>;
   site: CallSite;
   /** Set on `$httpBackend` definitions, among which the oldest is tried first while this is true. */
   oldestFirst?(): boolean;
@@ -101,6 +103,7 @@ export class Functions {
     if ('match' in question) return this.findMatch(question.match, request);
     const entry = this.byId.get(question.reply);
     if (!entry) return { error: 'its spec has ended' };
+    if (question.message) return { message: await entry.onMessage?.(question.message, request) };
     const reply = await entry.run(request);
     try {
       return { response: validate(replySchema, encodeReply(reply, this.connection.folder), 'it') };

@@ -21,7 +21,7 @@ interface Definition extends Omit<UserFunction, 'site'> {
 type Register = (run: UserFunction['run']) => number;
 
 interface Declaration<Members> {
-  route: 'mocks' | 'delays' | 'holds' | 'streams';
+  route: 'mocks' | 'delays' | 'holds' | 'streams' | 'sockets';
   match: Match | Definition;
   /** Runs at the spec line, so that later changes to the arguments do not count. Its result runs in the task. */
   fields?(): (register: Register) => object;
@@ -39,9 +39,13 @@ function definitionOf(match: Match | Definition): Definition | undefined {
     : undefined;
 }
 
-function declare<Members extends object>(connection: Connection, declaration: Declaration<Members>): Ready<Members> {
+export function declare<Members extends object>(
+  connection: Connection,
+  declaration: Declaration<Members>,
+): Ready<Members> {
   const { route, match, fields = () => () => ({}) } = declaration;
   const site = new CallSite();
+  const into = connection.preset === undefined ? '' : `?preset=${encodeURIComponent(connection.preset)}`;
   const definition = definitionOf(match);
   const request = prepared(() => (definition ? { method: definition.method } : encodeMatch(match as string)));
   const finishFields = prepared(fields);
@@ -59,7 +63,7 @@ function declare<Members extends object>(connection: Connection, declaration: De
       matchCall: definition && { id: connection.functions.add({ ...definition, site }), label: definition.label },
       channel: needsOwner ? await connection.functions.channelId() : undefined,
     };
-    ({ id } = await connection.send<{ id: number }>('POST', route, { ...rule, ...more }));
+    ({ id } = await connection.send<{ id: number }>('POST', route + into, { ...rule, ...more }));
     return members;
   };
   return Object.assign(connection.scheduler.run(route, task, site), members);

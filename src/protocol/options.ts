@@ -10,12 +10,16 @@ export interface Limits {
   /** Mocks, delays and holds in one scope. */
   mocks: number;
   scopes: number;
-  /** Requests that one scope keeps waiting in holds, hangs and event streams. */
+  /** Requests that one scope keeps waiting in holds, hangs, event streams and sockets. */
   held: number;
   /** Captured requests in one scope. Older ones are dropped. */
   captures: number;
   /** Bytes that one scope's captures may take. Older ones are dropped. */
   captureBytes: number;
+  /** Bytes of one WebSocket message. */
+  messageBytes: number;
+  /** Captured WebSocket messages in one scope, which may take `captureBytes` too. Older ones are dropped. */
+  messages: number;
 }
 
 /** A real backend, and the recordings that stand in for it. */
@@ -90,8 +94,10 @@ export interface ServerOptions extends UpstreamOptions {
   app?: string;
   /** Several backends by name. Each takes what it does not set from the options beside this one. */
   upstreams?: Record<string, NamedUpstreamOptions>;
-  /** A JSON file or JS module of default mocks. */
+  /** Default mocks: a file of JSON or YAML, a JS or TypeScript module, or a folder of those. */
   mocks?: string;
+  /** Presets of `mocks` that are among the defaults. */
+  preset?: string | string[];
   /** Reloads `mocks` when the file changes. Default true. */
   watch?: boolean;
   /** A JSON file that gets, at the end of a run, the recordings and the documented operations that it did not use. */

@@ -1,20 +1,25 @@
 import v = require('valibot');
 
 import type { Delay, Mode } from './types';
-import { fields, flag, isObject, mapOf, oneOf, text, texts, wholeNumber } from './validate';
+import { custom, fields, flag, isObject, mapOf, oneOf, text, texts, wholeNumber } from './validate';
 import type {
   WireActivityQuery,
   WireCallResult,
+  WireClose,
   WireDelay,
   WireEvent,
   WireField,
   WireHosts,
   WireMatch,
+  WireMessage,
   WireMock,
   WireQuery,
   WireRegExp,
   WireReply,
   WireRule,
+  WireRuleLists,
+  WireSocket,
+  WireSocketQuery,
   WireText,
 } from './wire';
 
@@ -42,26 +47,37 @@ export function splitMatch(match: string): { method?: string; url: string } {
   return parts?.[2] ? { method: parts[1], url: parts[2] } : { url: match.trim() };
 }
 
+const REGEXP = {
+  type: 'object',
+  required: ['$regexp'],
+  properties: { $regexp: { type: 'string' }, flags: { type: 'string' } },
+};
+const TEXT_OR_REGEXP = { anyOf: [{ type: 'string' }, REGEXP] };
+const SCALAR = { type: ['string', 'number', 'boolean'] };
+const WAIT = { type: 'number', minimum: 0 };
+
 const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
 const isWait = (value: unknown): value is number => typeof value === 'number' && value >= 0 && value <= MAX_WAIT;
 
 export const waitSchema = v.custom<number>(isWait, 'must be a number of milliseconds, 0 or more');
 export const MODES: Mode[] = ['proxy', 'record', 'mock', 'mockrecord'];
 export const modeSchema: Schema<Mode> = oneOf(...MODES);
-export const delaySchema = v.custom<Delay>(
+export const delaySchema = custom<Delay>(
   (value) =>
     Array.isArray(value)
       ? value.length === 2 && isWait(value[0]) && isWait(value[1]) && value[0] <= value[1]
       : isWait(value) || value === 'fast' || value === 'auto' || value === 'slow',
   "must be milliseconds, [min, max], 'fast', 'auto' or 'slow'",
+  { anyOf: [WAIT, { type: 'array', items: WAIT, minItems: 2, maxItems: 2 }, { enum: ['fast', 'auto', 'slow'] }] },
 );
 
 const fieldMatches = v.optional(
   mapOf(
     text,
-    v.custom<WireField>(
+    custom<WireField>(
       (value) => (Array.isArray(value) ? value.every(isScalar) : isScalar(value) || isWireRegExp(value)),
       'must be a string, a number, a boolean, an array of those or a valid RegExp',
+      { anyOf: [SCALAR, { type: 'array', items: SCALAR }, REGEXP] },
     ),
   ),
 );
@@ -69,45 +85,61 @@ const fieldMatches = v.optional(
 const matchFields = fields({
   method: v.optional(v.pipe(text, v.regex(TOKEN, 'must be an HTTP method'))),
   url: v.optional(
-    v.custom<WireText>(
+    custom<WireText>(
       (value) => (typeof value === 'string' ? URL_PATTERN.test(value) : isWireRegExp(value)),
       'must start with "/", "*", "http://" or "https://", or be a valid RegExp',
+      TEXT_OR_REGEXP,
     ),
   ),
   query: fieldMatches,
   headers: fieldMatches,
   form: fieldMatches,
   body: v.optional(
-    v.custom<WireText>(
+    custom<WireText>(
       (value) => typeof value === 'string' || isWireRegExp(value),
       'must be a string or a valid RegExp (use json for an object)',
+      TEXT_OR_REGEXP,
     ),
   ),
   json: v.optional(v.unknown()),
   operationName: v.optional(text),
 });
 
-const matchText = v.custom<string>(
+const matchText = custom<string>(
   (value) => typeof value === 'string' && URL_PATTERN.test(splitMatch(value).url),
   'must be a match such as "GET /api/users/:id", whose URL starts with "/", "*", "http://" or "https://"',
+  { type: 'string', examples: ['GET /api/users/:id'] },
 );
 
-export const matchSchema: Schema<WireMatch> = v.lazy((input) => (isObject(input) ? matchFields : matchText));
+const matchRegExp = v.pipe(
+  custom<WireRegExp>(
+    (value) => isWireRegExp(value) && Object.keys(value).every((name) => name in REGEXP.properties),
+    'must be a valid RegExp, with only $regexp and flags',
+    REGEXP,
+  ),
+  v.transform((url) => ({ url })),
+);
+
+export const matchSchema: Schema<WireMatch> = v.lazy((input): Schema<WireMatch> => {
+  if (!isObject(input)) return matchText;
+  return '$regexp' in input ? matchRegExp : matchFields;
+});
 
 const isHeaderText = (value: unknown): boolean => typeof value === 'string' && HEADER_TEXT.test(value);
 
 export const headersSchema = mapOf(
   v.pipe(text, v.regex(TOKEN, 'is not a valid header name')),
-  v.custom<string | number | string[]>(
+  custom<string | number | string[]>(
     (value) => typeof value === 'number' || [value].flat().every(isHeaderText),
     'must be one line of Latin-1 text, or an array of such lines',
+    { type: ['string', 'number', 'array'], items: { type: 'string' } },
   ),
 );
 
 /** The fields that a mock's reply and a recorded response share. */
 export const responseFields = {
   status: v.optional(wholeNumber(200, 999)),
-  statusText: v.optional(v.custom<string>(isHeaderText, 'must be one line of Latin-1 text')),
+  statusText: v.optional(custom<string>(isHeaderText, 'must be one line of Latin-1 text', { type: 'string' })),
   headers: v.optional(headersSchema),
   json: v.optional(v.unknown()),
   body: v.optional(v.string('must be a string or bytes (use json for other values)')),
@@ -153,6 +185,49 @@ export const mockSchema: Schema<WireMock> = fields({
   response: v.lazy((input): Schema<WireReply | WireReply[]> => (Array.isArray(input) ? sequenceSchema : replySchema)),
 });
 
+const listFields = {
+  mocks: v.optional(v.array(mockSchema, 'must be an array'), []),
+  delays: v.optional(v.array(delayRuleSchema, 'must be an array'), []),
+};
+const presetName = v.pipe(text, v.nonEmpty('must not be empty'));
+export const presetSchema = fields({ name: presetName, ...listFields });
+
+type MocksFile = WireMock[] | (WireRuleLists & { presets?: Record<string, WireRuleLists> });
+
+const mockList = v.array(mockSchema);
+const mocksObject = fields({
+  $schema: v.optional(text),
+  ...listFields,
+  presets: v.optional(mapOf(presetName, fields(listFields))),
+});
+export const mocksFileSchema: Schema<MocksFile> = v.lazy(
+  (input): Schema<MocksFile> => (Array.isArray(input) ? mockList : mocksObject),
+);
+
+export const socketSchema: Schema<WireSocket> = fields({
+  ...ruleFields,
+  protocol: v.optional(v.pipe(text, v.regex(TOKEN, 'must be the name of a subprotocol'))),
+});
+export const messageSchema: Schema<WireMessage> = v.pipe(
+  fields({ text: v.optional(text), base64: responseFields.base64 }),
+  v.check(
+    ({ text: given, base64 }) => (given === undefined) !== (base64 === undefined),
+    'must have either text or base64',
+  ),
+);
+const isCloseCode = (code: number): boolean =>
+  (code >= 1000 && code <= 1014 && ![1004, 1005, 1006].includes(code)) || code >= 3000;
+export const closeSchema: Schema<WireClose> = fields({
+  code: v.optional(
+    v.pipe(
+      wholeNumber(0, 4999),
+      v.check(isCloseCode, 'must be 1000 to 1003, 1007 to 1014 or 3000 to 4999. For 1006, call drop()'),
+    ),
+  ),
+  reason: v.optional(v.pipe(text, v.maxBytes(123, 'must be at most 123 bytes'))),
+  drop: v.optional(flag),
+});
+
 const line = v.pipe(text, v.regex(/^[^\r\n]*$/, 'must be one line'));
 export const eventSchema: Schema<WireEvent> = fields({ data: text, event: v.optional(line), id: v.optional(line) });
 
@@ -164,11 +239,17 @@ const filterFields = {
   untaken: v.optional(flag),
 };
 
+const longPoll = v.optional(fields({ after: wholeNumber(0), timeout: waitSchema }));
+
+export const socketQuerySchema: Schema<WireSocketQuery> = fields({
+  select: oneOf('all', 'last', 'connections'),
+  wait: longPoll,
+});
 export const filterSchema = fields(filterFields);
 export const querySchema: Schema<WireQuery> = fields({
   ...filterFields,
   select: oneOf('all', 'last', 'count', 'take'),
-  wait: v.optional(fields({ after: wholeNumber(0), timeout: waitSchema })),
+  wait: longPoll,
   cursor: v.optional(fields({ version: wholeNumber(0), lastId: wholeNumber(0) })),
 });
 
@@ -185,6 +266,7 @@ export const callResultSchema: Schema<WireCallResult> = fields({
     mapOf(text, fields({ field: text, expected: v.optional(v.unknown()), actual: v.optional(v.unknown()) })),
   ),
   response: v.optional(replySchema),
+  message: v.optional(messageSchema),
   error: v.optional(text),
 });
 

@@ -105,3 +105,12 @@ export interface CapturedRequest {
   /** Milliseconds from arrival to the end of the answer. */
   duration?: number;
 }
+
+/** A message on a WebSocket. */
+export interface SocketMessage {
+  text: string;
+  /** The text parsed, where it is JSON. */
+  // biome-ignore lint/suspicious/noExplicitAny: specs read `message.json.text` without a cast, as after JSON.parse
+  json: any;
+  bytes: Buffer;
+}

@@ -23,6 +23,15 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** A check of our own, with what an editor can make of it. The build puts those in the JSON Schema of a mocks file. */
+export function custom<Value>(
+  test: (value: unknown) => boolean,
+  message: string,
+  jsonSchema: object,
+): v.GenericSchema<Value> {
+  return Object.assign(v.custom<Value>(test, message), { jsonSchema });
+}
+
 /** An object that has no other fields than these, since a misspelt field must not be ignored. */
 export function fields<Entries extends v.ObjectEntries>(entries: Entries) {
   return v.pipe(
@@ -40,9 +49,10 @@ export function mapOf<Value extends v.GenericSchema>(name: v.GenericSchema<strin
 
 export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): v.GenericSchema<number> {
   const range = max === Number.MAX_SAFE_INTEGER ? `${min} or more` : `from ${min} to ${max}`;
-  return v.custom<number>(
+  return custom<number>(
     (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max,
     `must be a whole number, ${range}`,
+    { type: 'integer', minimum: min, maximum: max },
   );
 }
 

@@ -57,6 +57,42 @@ export interface WireEvent {
   id?: string;
 }
 
+/** A WebSocket message: text, or else bytes. */
+export interface WireMessage {
+  text?: string;
+  base64?: string;
+}
+
+export interface WireClose {
+  code?: number;
+  reason?: string;
+  /** Cuts the connection, with no closing handshake. */
+  drop?: boolean;
+}
+
+export interface WireSocket extends WireRule {
+  protocol?: string;
+}
+
+export interface WireSocketQuery {
+  select: 'all' | 'last' | 'connections';
+  /** With it, an answer that is `partial` has only the messages since. */
+  wait?: { after: number; timeout: number };
+}
+
+export interface WireSocketResult {
+  version: number;
+  partial?: boolean;
+  messages: WireMessage[];
+  connections: WireRequest[];
+}
+
+/** What a mocks file and a preset hold. */
+export interface WireRuleLists {
+  mocks: WireMock[];
+  delays: WireDelay[];
+}
+
 export interface WireRequest extends Omit<CapturedRequest, 'body' | 'bytes' | 'files'> {
   /** Absent for a large body that is not text. */
   body?: string;
@@ -107,7 +143,7 @@ export interface WireQueryResult {
 export type ChannelMessage =
   | { channel: string }
   | { call: number; request: WireRequest; match: number[] }
-  | { call: number; request: WireRequest; reply: number };
+  | { call: number; request: WireRequest; reply: number; message?: WireMessage };
 
 /** One way in which a request is not what a match or a recording asks for. */
 export interface Difference {
@@ -122,6 +158,8 @@ export interface WireCallResult {
   /** The match function that agreed, if one did. */
   matched?: number;
   response?: WireReply;
+  /** The answer to a socket's message. */
+  message?: WireMessage;
   error?: string;
 }
 

@@ -3,6 +3,7 @@ import { STAGES } from '../core/pipeline/stages';
 import { createCore } from '../core/ports/create-core';
 import type { Reception } from '../core/ports/reception';
 import type { ServerOptions } from '../protocol/options';
+import { InputError } from '../protocol/validate';
 import type * as Defaults from './default-mocks';
 
 interface Assembly {
@@ -14,6 +15,8 @@ interface Assembly {
 
 /** An engine with the parts that its checked options ask for. Each part is loaded only then. */
 export function assemble(options: ServerOptions, mounted: boolean, vetsMocks = true): Assembly {
+  if (options.preset && !options.mocks)
+    throw new InputError('preset needs the mocks option, whose files define the presets');
   const stages = options.legacyRoutes
     ? (require('../compat/legacy-routes') as typeof LegacyRoutes).withLegacyRoutes(STAGES)
     : STAGES;

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { relative, resolve, sep } from 'node:path';
+import { dirname, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { InputError, messageOf } from '../protocol/validate';
 
@@ -33,14 +33,44 @@ export function located(error: unknown, file: string): InputError {
   return new InputError(`${name}${line ? `:${line}` : ''}: ${messageOf(error)}`);
 }
 
+/** Makes `require` read TypeScript, through the project's own loader. Gives false where Node has to do that itself. */
+function hookTypeScript(file: string): boolean {
+  // Some versions of Node have a hook of their own there, which keeps an ES module for good.
+  if (require.extensions['.ts'] && !/^load[A-Z]?TS$/.test(require.extensions['.ts'].name)) return true;
+  const LOADERS = {
+    'tsx/cjs/api': undefined,
+    'ts-node': { transpileOnly: true, compilerOptions: { module: 'commonjs' }, moduleTypes: { '**': 'cjs' } },
+  };
+  for (const [name, options] of Object.entries(LOADERS)) {
+    const path = resolveFrom(file, name);
+    if (!path) continue;
+    require(path).register(options);
+    return true;
+  }
+  if ((process.features as { typescript?: unknown }).typescript) return false;
+  throw new Error(
+    `Node ${process.versions.node} needs tsx or ts-node to read TypeScript. Install one in this project: npm install --save-dev tsx`,
+  );
+}
+
+function resolveFrom(file: string, name: string): string | undefined {
+  try {
+    return require.resolve(name, { paths: [dirname(file), '.'] });
+  } catch {
+    return undefined;
+  }
+}
+
 /** The default export of a user's module, CommonJS or ES, read anew from the disk. */
 export async function loadModule(file: string): Promise<unknown> {
   if (!isUtf8(readFileSync(file)))
     throw new InputError(`${relative('.', file)} is not UTF-8, which Node needs. Save it as UTF-8`);
   try {
     for (const path of filesOf(file)) delete require.cache[realpathSync(path)];
-    // A loader for TypeScript, such as the one that reads a Protractor config, hooks into `require`.
-    const exported = /\.c?ts$/.test(file) ? require(file) : await import(`${pathToFileURL(file)}?load=${++loads}`);
+    const exported =
+      /\.[cm]?ts$/.test(file) && hookTypeScript(file)
+        ? require(file)
+        : await import(`${pathToFileURL(file)}?load=${++loads}`);
     return exported.default?.default ?? exported.default ?? exported;
   } catch (error) {
     throw located(error, file);

@@ -1,56 +1,49 @@
 import { dirname, relative, resolve } from 'node:path';
-
-import v = require('valibot');
-
 import type { Engine } from '../core/engine/engine';
-import { JsonDocument } from '../core/http/json/json-document';
+import { addRuleLists } from '../core/engine/rule-lists';
+import type { DataDocument } from '../core/http/json/data-document';
+import { readDataFile } from '../core/http/json/data-file';
 import type { JsonPath } from '../core/http/json/json-text';
-import { prepareReplies } from '../core/state/prepare-reply';
-import { createRule } from '../core/state/rules';
-import { Scope } from '../core/state/scope';
-import { delayRuleSchema, mockSchema } from '../protocol/schemas';
-import { fields, InputError, text, validate } from '../protocol/validate';
-import type { WireDelay, WireMock } from '../protocol/wire';
+import { RuleBook } from '../core/state/rule-book';
+import { mocksFileSchema } from '../protocol/schemas';
+import { validate } from '../protocol/validate';
 
-export interface LoadedMocks {
-  scope: Scope;
-  /** The files that they were made from. */
-  files: string[];
-  close?(): Promise<void>;
+/** Reads `[{ request, response }]`, or `{ mocks, delays, presets }`. `onFile` hears of each file that a reply names. */
+export function readMocksFile(engine: Engine, book: RuleBook, file: string, onFile: (file: string) => void): void {
+  const document = readDataFile(file);
+  const written = document.locating(() =>
+    validate(mocksFileSchema, document.value, 'A mocks file that is not an array'),
+  );
+  const findFile = (name: string): string => {
+    onFile(resolve(dirname(file), name));
+    return resolve(dirname(file), name);
+  };
+  const source = { document, findFile, placeOf: lazyPlaces(file) };
+  const isList = Array.isArray(written);
+  const { presets = {}, ...own } = isList ? { mocks: written, delays: [] } : written;
+  addRuleLists(engine, book, own, { ...source, path: isList ? [] : ['mocks'] });
+  for (const [name, lists] of Object.entries(presets)) {
+    const preset = new RuleBook(engine.limits);
+    addRuleLists(engine, preset, lists, { ...source, path: ['presets', name, 'mocks'] });
+    book.presets.set(name, preset);
+  }
 }
 
-const mockList = v.array(mockSchema, 'must be an array');
-const fileSchema = fields({
-  $schema: v.optional(text),
-  mocks: v.optional(mockList, []),
-  delays: v.optional(v.array(delayRuleSchema, 'must be an array'), []),
-});
+/** Gives places that are worked out when they are printed. The file is read again then, rather than kept in memory. */
+function lazyPlaces(file: string): (path: JsonPath) => { toString(): string } {
+  let document: DataDocument | undefined;
+  class Place {
+    constructor(private readonly path: JsonPath) {}
 
-function listsOf({ value }: JsonDocument): { mocks: WireMock[]; delays: WireDelay[]; root: JsonPath } {
-  if (Array.isArray(value)) return { mocks: validate(mockList, value, 'The file'), delays: [], root: [] };
-  return { ...validate(fileSchema, value, 'A mocks file that is not an array'), root: ['mocks'] };
-}
-
-/** Reads `[{ request, response }]`, or `{ mocks, delays }`. */
-export function readMocksFile(engine: Engine, file: string): LoadedMocks {
-  const document = JsonDocument.read(file, relative('.', file));
-  const { mocks, delays, root } = document.locating(() => listsOf(document));
-  const scope = new Scope(engine.limits);
-  const files = [file];
-  const findFile = (name: string): string => files[files.push(resolve(dirname(file), name)) - 1] as string;
-  const { noStore } = engine;
-  const placeOf = document.lazyPlaces();
-  mocks.forEach((mock, index) => {
-    const path = [...root, index];
-    document.locating(() => {
-      const replies = engine.vet(
-        mock.request,
-        prepareReplies(mock.response, { document, path: [...path, 'response'], findFile, noStore }),
-      );
-      if (replies.some(({ call }) => call !== undefined)) throw new InputError('call cannot be used in a file');
-      scope.rules.add('mocks', { ...createRule(mock), replies, source: placeOf(path) });
-    }, path);
-  });
-  for (const delay of delays) scope.rules.add('delays', { ...createRule(delay), delay: delay.delay });
-  return { scope, files };
+    toString(): string {
+      try {
+        document ??= readDataFile(file);
+        return document.placeOf(this.path);
+      } catch {
+        // It is being edited.
+        return relative('.', file);
+      }
+    }
+  }
+  return (path) => new Place(path);
 }

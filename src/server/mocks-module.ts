@@ -5,19 +5,20 @@ import { Scheduler } from '../client/scheduler';
 import { Supervisor } from '../client/supervisor';
 import { Listener } from '../core/ports/listener';
 import type { Reception } from '../core/ports/reception';
-import { Scope } from '../core/state/scope';
+import type { Scope } from '../core/state/scope';
 import type { Match, Reply } from '../protocol/types';
 import { filesOf, loadModule, located } from './load-module';
-import type { LoadedMocks } from './mocks-file';
 
-/**
- * Hands the module an ordinary backend for a scope of its own, on a private port. That scope becomes the defaults
- * only when the whole module has run, so a broken edit changes nothing.
- */
-export async function loadMocksModule(reception: Reception, file: string): Promise<LoadedMocks> {
+/** Hands the module an ordinary backend for the scope, on a private port. Gives a way to close that. */
+export async function loadMocksModule(
+  reception: Reception,
+  scope: Scope,
+  file: string,
+  onFile: (file: string) => void,
+): Promise<() => Promise<void>> {
   const { engine } = reception;
   const exported = await loadModule(file);
-  const scope = new Scope(engine.limits);
+  filesOf(file).forEach(onFile);
   const listener = await Listener.start(reception, { scope });
   listener.unref();
   const scheduler = new Scheduler();
@@ -27,7 +28,6 @@ export async function loadMocksModule(reception: Reception, file: string): Promi
   connection.folder = dirname(file);
   const backend = createBackend(connection);
   const close = async (): Promise<void> => {
-    await scope.reset();
     await connection.functions.close();
     await listener.close();
   };
@@ -38,7 +38,8 @@ export async function loadMocksModule(reception: Reception, file: string): Promi
       for (const { request, response } of exported as Array<{ request: Match; response: Reply }>)
         backend.mock(request, response);
     for (const error of await supervisor.collect()) throw error;
-    return { scope, files: filesOf(file), close };
+    filesOf(file).forEach(onFile);
+    return close;
   } catch (error) {
     await supervisor.collect();
     await close();

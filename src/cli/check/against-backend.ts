@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { driftOf } from '../../core/contract/shape';
+import type { Contracts } from '../../core/engine/contracts';
 import type { Answer } from '../../core/http/answer';
 import { lowerCaseHeaders } from '../../core/http/answer';
 import { headersOf } from '../../core/http/headers';
@@ -66,6 +67,7 @@ export async function checkAgainstBackend(
   recordings: Listed[],
   limits: Limits,
   outcome: Outcome,
+  contracts: Contracts,
 ): Promise<void> {
   const byRequest = new Map<string, Listed[]>();
   for (const one of recordings) {
@@ -87,6 +89,11 @@ export async function checkAgainstBackend(
       news,
     } = drifts.sort((a, b) => a.changes.length - b.changes.length)[0] as (typeof drifts)[0];
     const advice = [401, 403].includes(live.status) ? ['Give the credentials with --headers'] : [];
+    changes.push(
+      ...(contracts.ofRecording(upstream, first.method, String(first.url), live, first.method === 'GET') ?? []).map(
+        (line) => `live ${line}`,
+      ),
+    );
     if (changes.length > 0) outcome.findings.push({ source, request, lines: [...changes, ...advice] });
     if (news.length > 0) outcome.newFields.push({ source, request, lines: news });
     outcome.checked.live++;

@@ -15,13 +15,14 @@ import { Outcome } from './outcome';
 /** Loads the mocks as they are written. Checking them here would stop at the first that is forbidden. */
 async function loadMocks(options: ServerOptions): Promise<Mock[]> {
   const { reception, loading, close } = assemble(
-    { ...options, app: undefined, usageReport: undefined, https: undefined, watch: false },
+    { ...options, app: undefined, usageReport: undefined, preset: undefined, https: undefined, watch: false },
     false,
     false,
   );
   try {
     await loading;
-    return reception.engine.defaults.rules.mocks.all();
+    const { rules } = reception.engine.defaults;
+    return [rules, ...rules.presets.values()].flatMap(({ mocks }) => mocks.all());
   } finally {
     await close();
   }
@@ -61,7 +62,7 @@ function checkRecordings(upstream: Upstream, recordings: Listed[], contracts: Co
         ? undefined
         : contracts.ofRecording(upstream, method, url, answer, !isStream && method !== 'HEAD');
     if (lines) outcome.checked.recordings++;
-    else outcome.skip('recording(s) that name no request');
+    else outcome.skip(url === undefined ? 'recording(s) that name no request' : 'socket(s)');
     if (lines?.length) outcome.findings.push({ source: file, request: `${method} ${url}`, lines });
   }
 }
@@ -82,12 +83,14 @@ export async function check(options: ServerOptions, isOffline: boolean): Promise
       const recordings = folder ? listRecordings(folder) : [];
       if (openapi) checkRecordings(upstream, recordings, contracts, outcome);
       if (upstream.target && !isOffline)
-        await checkAgainstBackend(upstream, upstream.target, recordings, limits, outcome);
+        await checkAgainstBackend(upstream, upstream.target, recordings, limits, outcome, contracts);
     }
   } finally {
     await Promise.all(upstreams.map((upstream) => upstream.close()));
   }
   if (Object.values(outcome.checked).every((count) => count === 0))
-    throw new InputError(`Nothing could be checked. Give --mocks or --recordings\n${outcome}`);
+    throw new InputError(
+      `Nothing could be checked${options.mocks || options.recordings ? '' : '. Give --mocks or --recordings'}\n${outcome}`,
+    );
   return outcome;
 }

@@ -1,7 +1,7 @@
 import type { Head } from '../../core/http/answer';
 import { type Answer, createAnswer, lowerCaseHeaders } from '../../core/http/answer';
+import { askedOf } from '../../core/stages/asked';
 import { wait } from '../../core/stages/delay';
-import { askedOf } from '../../core/stages/replay';
 import type { Stage } from '../../core/stages/stage';
 import type { Translation } from '../../core/upstream/translation';
 import type { Outgoing } from '../../core/upstream/transport';

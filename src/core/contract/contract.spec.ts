@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { tempFolder } from '../../../test/support/clean-up';
-import { messageOf, serve, upstream } from '../../../test/support/http';
+import { messageOf, multipart, serve, upstream } from '../../../test/support/http';
 
 const openapi = 'fixtures/openapi/shop.yaml';
 const ADA = { id: 1, name: 'Ada' };
@@ -43,6 +43,7 @@ describe('a mock under a document', () => {
     ['POST /api/contacts', { status: 409, json: { title: 'No', cause: {} } }, 'problem.json:3'],
     ['/api/contacts/1', { status: 204 }, 'allowed'],
     ['GET /api/contact', { json: [] }, 'is not in the document. The closest is GET /api/contacts '],
+    ['GET /api/contacts/', { json: [] }, 'is not in the document'],
     ['POST /monitoring/views', {}, 'allowed'],
     ['GET /api/contacts', { example: 'many' }, 'no example named many (known: some, none)'],
     ['GET /api/contacts', { example: true, json: [] }, 'cannot have a body beside example'],
@@ -114,6 +115,25 @@ describe('traffic under a document', () => {
       expect(message).toContain(part);
   });
 
+  it('tells a file from text in a form', async () => {
+    const schema = { properties: { photo: { type: 'string', format: 'binary' }, age: { type: 'integer' } } };
+    const post = { requestBody: { content: { 'multipart/form-data': { schema } } }, responses: { 200: {} } };
+    const { backend, ask } = await serveDocument({ openapi: '3.0.0', paths: { '/api/a': { post } } });
+    const upload = (filename) =>
+      ask(
+        '/api/a',
+        multipart('b', [
+          { name: 'photo', filename, value: 'x' },
+          { name: 'age', value: '3' },
+        ]),
+      );
+    await backend.mock('POST /api/a', {});
+    await upload('me.png');
+    await backend.verify();
+    await upload();
+    expect(await messageOf(backend.verify())).toContain('form.photo must be a file');
+  });
+
   const numbers = { type: 'array', minItems: 2, items: { type: 'integer' } };
   const point = { type: 'object', required: ['x'], properties: { x: { type: 'integer' }, y: { type: 'boolean' } } };
   const STYLES = [
@@ -182,6 +202,27 @@ describe('a schema', () => {
       { kind: 'Cat', lives: 9 },
       { kind: 'Cat' },
       'json.lives is required',
+    ],
+    'whose alternatives share a parent with a discriminator': [
+      three('3.0.1', { oneOf: mapped.oneOf }, { Pet: { ...base, discriminator: { propertyName: 'kind' } }, ...family }),
+      { kind: 'Cat', lives: 1, bark: 1 },
+      { kind: 'Cat', bark: 1 },
+      'json.lives is required',
+    ],
+    'that has to hold itself': [
+      three('3.0.1', to('Tree'), {
+        Tree: {
+          type: 'object',
+          required: ['parent', 'children'],
+          properties: {
+            parent: { nullable: true, allOf: [to('Tree')] },
+            children: { type: 'array', items: to('Tree') },
+          },
+        },
+      }),
+      { parent: null, children: [] },
+      { parent: {}, children: [] },
+      'json.parent.parent is required',
     ],
     'with an exclusive limit of 3.0': [
       three('3.0.0', { type: 'number', minimum: 0, exclusiveMinimum: true }),

@@ -2,7 +2,7 @@
 import { isObject } from '../../protocol/validate';
 import type { Node } from './node';
 import { sampleFor } from './pattern-sample';
-import { choicesOf, partsOf, propertiesOf } from './schema-parts';
+import { choicesOf, discriminatingFor, partsOf, propertiesOf } from './schema-parts';
 
 /** `sample` is a response to make up, and `plain` is one that does without the schemas' own examples. */
 export type Purpose = 'request' | 'response' | 'sample' | 'plain';
@@ -204,7 +204,7 @@ export class Dialect {
     const each = (keyword: string, context?: Context): Schema[] =>
       node.get(keyword).children.map((one) => this.refer(one, context));
     const allOf = each('allOf', { hidden: hidden.length > 0 ? hidden : undefined, heir: heir ?? node });
-    const { discriminator } = node.fields;
+    const { discriminator } = discriminatingFor(node).fields;
     const name = isObject(discriminator) ? discriminator.propertyName : discriminator;
     const choices = typeof name === 'string' ? [...choicesOf(node, this.setting.named)] : [];
     const isChosen =

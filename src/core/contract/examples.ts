@@ -14,6 +14,13 @@ import { typesOf } from './schema-parts';
 /** Where all refers to all, a sample with every optional field would have no end. */
 const MAX_LOOKUPS = 20_000;
 
+const SOME_OF: Record<string, string> = {
+  'text/*': 'text/plain',
+  'image/*': 'image/png',
+  'audio/*': 'audio/mpeg',
+  'video/*': 'video/mp4',
+};
+
 export class Examples {
   constructor(
     private readonly setting: Setting,
@@ -63,11 +70,7 @@ export class Examples {
 
   private withContent(reply: WireReply, { type: written, schema, examples }: Media, wanted: true | string): WireReply {
     const isBytes = schema.resolved.fields.format === 'binary' || typesOf(schema).includes('file');
-    const vague = isBytes
-      ? 'application/octet-stream'
-      : written.startsWith('text/')
-        ? 'text/plain'
-        : 'application/json';
+    const vague = SOME_OF[written] ?? (isBytes ? 'application/octet-stream' : 'application/json');
     const type = written.includes('*') ? vague : written;
     const isJson = isJsonType(type);
     // Examples of JSON are often written as its text.
@@ -92,6 +95,23 @@ export class Examples {
 
   private fits(value: unknown, schema: Node): boolean {
     return value !== undefined && this.check.findings(value, schema, '').length === 0;
+  }
+
+  /** The sampler ends a schema that holds itself with `{}`. An empty list or `null` may end it properly. */
+  private cutShort(given: unknown, schema: Node, tries = 20): unknown {
+    const findings = this.check.findings(given, schema, '');
+    const path = findings[0]?.path ?? [];
+    for (let length = path.length; length > 0 && tries > 0; length--) {
+      for (const ending of [null, []]) {
+        const value = structuredClone(given);
+        const owner = path.slice(0, length - 1).reduce((at, step) => Reflect.get(at, step), value as object);
+        Reflect.set(owner, path[length - 1] as string, ending);
+        const left = this.check.findings(value, schema, '');
+        if (!left.some((one) => `${one.path}`.startsWith(`${path.slice(0, length)}`)))
+          return this.cutShort(value, schema, tries - 1);
+      }
+    }
+    return given;
   }
 
   /** The fullest sample that the schema accepts. */
@@ -120,6 +140,7 @@ export class Examples {
               sample(dialect.refer(schema), { skipNonRequired, quiet: true, format: isXml ? 'xml' : 'json' }, document),
             ),
           );
+          if (!isXml && skipNonRequired) value = this.cutShort(value, schema);
           if (isXml || this.fits(value, schema)) return value;
         } catch {
           // A smaller one may work, and the check of the reply says so if none does.

@@ -9,10 +9,16 @@ import type { Node } from './node';
 import { type Media, mediaIn, type Operation } from './operations';
 import { fromFields, fromText, parameterValue, schemaOf } from './parameters';
 import { type Finding, SchemaCheck } from './schema-check';
-import { keywordOf, typesOf, unnamedFields } from './schema-parts';
+import { keywordOf, propertiesOf, typesOf, unnamedFields } from './schema-parts';
 
 /** OpenAPI has other places for these, and says to ignore a parameter of such a name. */
 const RESERVED_HEADERS = ['accept', 'content-type', 'authorization'];
+
+/** Stands for an upload's content. */
+const FILE = '(a file)';
+
+const isFile = (schema: Node): boolean =>
+  typesOf(schema).includes('file') || keywordOf(schema, 'format').value === 'binary';
 
 export const essenceOf = (type: unknown): string =>
   String(type ?? '')
@@ -46,7 +52,7 @@ export class Messages {
 
   checkRequest(operation: Operation, request: RequestView, path: Fields): Finding[] {
     const { body, headers, query } = request;
-    const files = Object.fromEntries(body.files.map(({ field }) => [field, 'file']));
+    const files = Object.fromEntries(body.files.map(({ field }) => [field, FILE]));
     const places: Record<string, () => Fields> = {
       path: () => path,
       query: () => query,
@@ -62,7 +68,16 @@ export class Messages {
         : [];
     });
     const hasForm = operation.parameters.some(({ fields }) => fields.in === 'formData');
-    return hasForm ? parameters : [...parameters, ...this.checkRequestBody(operation, request)];
+    const fields = hasForm
+      ? operation.parameters.filter((one) => one.fields.in === 'formData')
+      : propertiesOf(mediaFor(operation.body.media, 'multipart/form-data')?.schema ?? operation.node);
+    const notFiles = fields
+      .map((node) => ({ node, name: String(hasForm ? node.fields.name : node.key) }))
+      .filter(({ node, name }) => Object.hasOwn(body.form, name) && body.form[name] !== '' && isFile(node))
+      .map(({ node, name }) => ({ field: `form.${name}`, says: 'must be a file, and is text', node }));
+    const all: Finding[] = [...parameters, ...notFiles, ...(hasForm ? [] : this.checkRequestBody(operation, request))];
+    // What a schema says of a text, such as the URL that the file gets, is not about its content.
+    return all.filter(({ actual, says }) => actual !== FILE || says.startsWith('must be'));
   }
 
   /** Without `body`, only the head is known. */
@@ -157,7 +172,7 @@ export class Messages {
     const uploads = [...new Set(body.files.map(({ field }) => field))].map((name): [string, string | string[]] => {
       const texts = body.files
         .filter(({ field }) => field === name)
-        .map(({ contentType, bytes }) => (isJsonType(contentType) ? bytes.toString() : 'file'));
+        .map(({ contentType, bytes }) => (isJsonType(contentType) ? bytes.toString() : FILE));
       return [name, texts.length > 1 ? texts : (texts[0] ?? '')];
     });
     return this.requests.findings(
@@ -167,17 +182,24 @@ export class Messages {
     );
   }
 
-  private checkContent(check: SchemaCheck, { schema }: Media, type: string, text: string, field?: string): Finding[] {
+  private checkContent(
+    check: SchemaCheck,
+    { schema, type: documented }: Media,
+    type: string,
+    text: string,
+    field?: string,
+  ): Finding[] {
     const types = typesOf(schema);
-    if (!schema.exists || types.includes('file') || keywordOf(schema, 'format').value === 'binary') return [];
-    if (isJsonType(type)) {
+    if (!schema.exists || isFile(schema)) return [];
+    const isData = types.includes('object') || types.includes('array');
+    // Spring documents all its JSON as */*.
+    if (isJsonType(type) || (isData && documented === '*/*' && /^text\/(plain|html)/.test(type))) {
       const value = tryParseJson(text.replace(/^\)\]\}',?\n/, ''));
       return value === undefined
         ? [{ field: field ?? 'body', says: 'must be JSON, and is not', node: schema }]
         : check.findings(value, schema, field ?? 'json');
     }
-    if (!types.includes('object') && !types.includes('array'))
-      return check.findings(fromText(text, schema), schema, field ?? 'body');
+    if (!isData) return check.findings(fromText(text, schema), schema, field ?? 'body');
     this.setting.note(schema, `bodies of the type ${essenceOf(type)} are not read`);
     return [];
   }

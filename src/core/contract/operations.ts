@@ -23,12 +23,12 @@ interface Segment {
 /** Of a path from a match: `null` stands for any value. */
 export type Path = Array<string | null>;
 
-export const pathOf = (path: string): string[] => path.replace(/\/$/, '').split('/').slice(1).map(decodeEscapes);
+export const pathOf = (path: string): string[] => path.split('/').slice(1).map(decodeEscapes);
 
 function segmentOf(text: string): Segment {
   const names = [...text.matchAll(VARIABLE)].map(([, name = '']) => name);
   const literals = text.split(/\{[^{}]*\}/).map((part) => part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-  return names.length > 0 ? { names, pattern: new RegExp(`^${literals.join('(.+?)')}$`, 's') } : { text, names };
+  return names.length > 0 ? { names, pattern: new RegExp(`^${literals.join('(.+)')}$`, 's') } : { text, names };
 }
 
 /** The paths of the servers. A variable with a list of values stands for each, and any other for its default or any segment. */
@@ -112,14 +112,16 @@ export class Operation {
   /** Gives the path's parameters, and how well it fits: a fixed segment counts for more, and an early one for most. */
   match(path: Path, withoutBase = false): { values: Record<string, string>; rank: number } | undefined {
     for (const base of withoutBase ? [[]] : this.bases) {
-      if (base.length + this.segments.length !== path.length) continue;
+      // A final slash counts, but not after the server's own path.
+      const segments = this.template === '/' && path.length === base.length ? base : [...base, ...this.segments];
+      if (segments.length !== path.length) continue;
       const values: Record<string, string> = {};
       let rank = 0;
-      const fits = [...base, ...this.segments].every(({ text, pattern, names }, index) => {
+      const fits = segments.every(({ text, pattern, names }, index) => {
         const given = path[index] ?? null;
         const found = given === null ? undefined : pattern?.exec(given);
         for (const [at, name] of names.entries()) if (found) values[name] = found[at + 1] ?? '';
-        rank += ((text === undefined) === (given === null) ? 2 : Number(pattern?.source !== '^(.+?)$')) / 3 ** index;
+        rank += ((text === undefined) === (given === null) ? 2 : Number(pattern?.source !== '^(.+)$')) / 3 ** index;
         return given === null || (pattern ? Boolean(found) : text === given);
       });
       if (fits) return { values, rank };
@@ -133,7 +135,8 @@ export class Operation {
 }
 
 export function operationsIn(root: Node): Operation[] {
-  const parse = (bases: string[]): Segment[][] => [...new Set(bases)].map((base) => pathOf(base).map(segmentOf));
+  const parse = (bases: string[]): Segment[][] =>
+    [...new Set(bases)].map((base) => pathOf(base.replace(/\/$/, '')).map(segmentOf));
   const shared = parse(
     root.get('servers').children.length > 0
       ? basesOf(root.get('servers').children)

@@ -11,6 +11,8 @@ export interface Finding {
   /** The part of the document that says so. */
   node: Node;
   actual?: unknown;
+  /** The way to the value that is wrong, or that lacks a field. */
+  path?: string[];
 }
 
 /** Their errors only announce those of their parts. */
@@ -68,7 +70,10 @@ export class SchemaCheck {
       if (!(error instanceof RangeError)) throw error;
       if (errors.length === 0) this.setting.note(node, 'the schema is made of itself');
     }
-    return this.explain(errors, (error) => this.findingOf(error, root, value, field));
+    return this.explain(errors, (error) => ({
+      ...this.findingOf(error, root, value, field),
+      path: stepsOf(error.instanceLocation),
+    }));
   }
 
   private explain(errors: OutputUnit[], findingOf: (error: OutputUnit) => Finding): Finding[] {
@@ -138,7 +143,7 @@ export class SchemaCheck {
       field,
       node,
       actual,
-      says: `${wording(error, schema)}${isSensitive(field) ? '' : `, got ${shown(actual ?? null)}`}`,
+      says: `${wording(error, error.keyword === 'pattern' ? entry.node.fields : schema)}${isSensitive(field) ? '' : `, got ${shown(actual ?? null)}`}`,
     };
   }
 }

@@ -30,15 +30,25 @@ export function typesOf(schema: Node): unknown[] {
   );
 }
 
+/** The schema that has the discriminator for this one: itself, or the parent that all of its alternatives share. */
+export function discriminatingFor(schema: Node): Node {
+  const listed = [...schema.get('oneOf').children, ...schema.get('anyOf').children];
+  const parents = listed.map((one) => partsOf(one).find(({ fields }) => fields.discriminator));
+  const isShared = !schema.fields.discriminator && parents.every((parent) => parent?.value === parents[0]?.value);
+  return (isShared && parents[0]) || schema;
+}
+
 /** The schemas that a discriminator chooses from, by the value that names each. */
 export function choicesOf(schema: Node, named: Node): Map<string, Node> {
   const choices = new Map<string, Node>();
-  for (const { key, value } of schema.get('discriminator').get('mapping').children) {
-    const target = named.get(String(value)).exists ? named.get(String(value)) : schema.target(String(value));
-    if (target) choices.set(String(key), target);
+  const holder = discriminatingFor(schema);
+  const listed = [...schema.get('oneOf').children, ...schema.get('anyOf').children];
+  for (const { key, value } of holder.get('discriminator').get('mapping').children) {
+    const target = named.get(String(value)).exists ? named.get(String(value)) : holder.target(String(value));
+    if (target && (holder === schema || listed.some(({ resolved }) => resolved.value === target.resolved.value)))
+      choices.set(String(key), target);
   }
   const mapped = new Set([...choices.values()].map(({ resolved }) => resolved.value));
-  const listed = [...schema.get('oneOf').children, ...schema.get('anyOf').children];
   const family = (): Node[] => named.children.filter((one) => partsOf(one).some(({ value }) => value === schema.value));
   for (const one of listed.length > 0 ? listed : family()) {
     const name = one.ref ? one.ref.replace(/^.*\/|\.(json|ya?ml)$/g, '') : listed.length > 0 ? undefined : one.key;

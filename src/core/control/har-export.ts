@@ -6,6 +6,7 @@ import { decoded } from '../http/content-encoding';
 import { DEFAULT_LIMITS } from '../http/limits';
 import { redactBody } from '../recordings/redact';
 import type { Capture } from '../state/capture';
+import type { LoggedMessage, MessageLog } from '../state/message-log';
 
 function pairs(fields: Record<string, string | string[] | undefined>, isSecret: SecretTest): object[] {
   const hide = (name: string, value: string): string => {
@@ -23,7 +24,13 @@ function content(bytes: Buffer, type: unknown, isSecret: SecretTest): object {
   return { mimeType: String(type ?? ''), ...text };
 }
 
-function entryOf(capture: Capture, isSecret: SecretTest): object {
+/** As Chrome's own export has them. */
+function messageOf({ bytes, isBinary, isFromPage, time }: LoggedMessage, isSecret: SecretTest): object {
+  const data = isBinary ? bytes.toString('base64') : redactBody(bytes, 'application/json', isSecret).toString();
+  return { type: isFromPage ? 'send' : 'receive', time: time / 1000, opcode: isBinary ? 2 : 1, data };
+}
+
+function entryOf(capture: Capture, messages: LoggedMessage[], isSecret: SecretTest): object {
   const { method, origin, url, headers, query, body, duration = 0 } = capture;
   const answer = decoded(capture.answer ?? { status: 0, headers: {}, body: NO_BYTES }, DEFAULT_LIMITS.bodyBytes);
   const shared = { httpVersion: 'HTTP/1.1', cookies: [], headersSize: -1 };
@@ -50,11 +57,25 @@ function entryOf(capture: Capture, isSecret: SecretTest): object {
     cache: {},
     timings: { send: 0, wait: duration, receive: 0 },
     _answeredBy: capture.answeredBy,
+    ...(answer.status === 101 && {
+      _resourceType: 'websocket',
+      _webSocketMessages: messages.map((message) => messageOf(message, isSecret)),
+    }),
   };
 }
 
 /** Captured traffic as HAR 1.2, without credentials. */
-export function toHar(captures: Capture[], isSecret: SecretTest): object {
+export function toHar(listed: Capture[], messages: MessageLog, isSecret: SecretTest): object {
+  // A socket may be older than the spec.
+  const captures = [...new Set([...listed, ...[...messages.entries].map(({ socket }) => socket)])].sort(
+    (a, b) => a.id - b.id,
+  );
   const creator = { name: 'flowmock', version: require('../../../package.json').version };
-  return { log: { version: '1.2', creator, entries: captures.map((capture) => entryOf(capture, isSecret)) } };
+  return {
+    log: {
+      version: '1.2',
+      creator,
+      entries: captures.map((capture) => entryOf(capture, messages.of(capture), isSecret)),
+    },
+  };
 }

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { wireMessageOf } from '../../protocol/messages';
 import { InputError } from '../../protocol/validate';
 import type { Answer } from '../http/answer';
 import { decoded } from '../http/content-encoding';
@@ -7,6 +8,7 @@ import { Query } from './query';
 import { type Call, json, type Routes } from './route';
 
 const MAX_ROWS = 500;
+const SHOWN_BYTES = 2000;
 
 function responseOf({ answer, partialAnswer }: Capture, limit: number): object | undefined {
   if (!answer) return undefined;
@@ -22,6 +24,14 @@ function detail({ scope, engine, id }: Call): Answer {
     ...capture.toWire(),
     prefix: capture.prefix,
     findings: engine.findingsOf(capture),
+    messages: scope.log.messages
+      .of(capture)
+      .slice(-MAX_ROWS)
+      .map(({ bytes, isBinary, isFromPage }) => ({
+        isFromPage,
+        ...wireMessageOf(bytes.subarray(0, SHOWN_BYTES), isBinary),
+        size: bytes.length,
+      })),
     response: responseOf(capture, engine.limits.bodyBytes),
   });
 }

@@ -66,6 +66,6 @@ export const requestRoutes: Routes = {
     const { toHar }: typeof HarExport = require('./har-export');
     requireComplete(scope.log);
     const captures = scope.log.since().filter((capture) => capture.method !== 'CONNECT');
-    return json(toHar(captures, secretTest(options.redact, options.keep)));
+    return json(toHar(captures, scope.log.messages, secretTest(options.redact, options.keep)));
   },
 };

@@ -4,14 +4,25 @@ import type { Answer } from '../http/answer';
 import type { Route } from '../upstream/route';
 import { guardControl } from './guard';
 import { inspectorRoutes } from './inspector-routes';
+import { presetRoutes } from './preset-routes';
 import { publicPage } from './public-pages';
 import { requestRoutes } from './request-routes';
 import type { Caller } from './route';
 import { json, readCall } from './route';
 import { ruleRoutes } from './rule-routes';
 import { scopeRoutes } from './scope-routes';
+import { socketRoutes } from './socket-routes';
 
-const ROUTES = new Map(Object.entries({ ...ruleRoutes, ...requestRoutes, ...scopeRoutes, ...inspectorRoutes }));
+const ROUTES = new Map(
+  Object.entries({
+    ...ruleRoutes,
+    ...socketRoutes,
+    ...presetRoutes,
+    ...requestRoutes,
+    ...scopeRoutes,
+    ...inspectorRoutes,
+  }),
+);
 
 async function dispatch(caller: Caller, route: Route, engine: Engine, path: string): Promise<Answer | undefined> {
   const { method } = caller.request;

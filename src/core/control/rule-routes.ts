@@ -1,4 +1,11 @@
-import { callResultSchema, delayRuleSchema, eventSchema, mockSchema, ruleSchema } from '../../protocol/schemas';
+import {
+  callResultSchema,
+  delayRuleSchema,
+  eventSchema,
+  mockSchema,
+  ruleSchema,
+  socketSchema,
+} from '../../protocol/schemas';
 import { fields, InputError, messageOf, wholeNumber } from '../../protocol/validate';
 import type { WireCallResult, WireRule } from '../../protocol/wire';
 import { controlReplySource } from '../engine/reply-source';
@@ -7,6 +14,7 @@ import type { EventStream } from '../state/event-stream';
 import { prepareReplies } from '../state/prepare-reply';
 import type { RuleIndexes, RuleKind, RuleKinds } from '../state/rule-book';
 import { createRule, describeRule, type Rule, streamOf } from '../state/rules';
+import { SocketScript } from '../state/socket-script';
 import type { Handler } from './route';
 import { type Call, DONE, json, type Routes } from './route';
 
@@ -17,7 +25,12 @@ function add<Kind extends RuleKind>(
   more: Omit<RuleKinds[Kind], keyof Rule>,
 ): Answer {
   const rule = createRule(input, call.engine.scopes.channel(input.channel));
-  call.scope.rules.add(kind, { ...rule, ...more } as RuleKinds[Kind]);
+  const { preset } = call.request.query;
+  const book = preset === undefined ? call.scope.rules : call.scope.rules.presets.get(String(preset));
+  if (!book) throw new InputError(`There is no preset named ${preset} to add to`, 404);
+  if (preset !== undefined && (kind === 'holds' || ('replies' in more && (more.replies as unknown[]).length === 0)))
+    throw new InputError('A preset holds only mocks and delays');
+  book.add(kind, { ...rule, ...more } as RuleKinds[Kind]);
   return json({ id: rule.id }, 201);
 }
 
@@ -46,7 +59,7 @@ function list<Kind extends RuleKind>(kind: Kind, describe: (rule: RuleKinds[Kind
 
 function streamNamed({ scope, id }: Call): EventStream {
   const mock = scope.rules.mocks.get(Number(id));
-  if (mock?.replies.length !== 0)
+  if (mock?.replies.length !== 0 || mock.socket)
     throw new InputError('This event stream has ended: its spec is over, or reset() removed it', 404);
   return streamOf(mock);
 }
@@ -79,6 +92,7 @@ export const ruleRoutes: Routes = {
     replies: mock.replies.map(({ call, fault, passThrough, answer }) =>
       call === undefined ? (fault ?? (passThrough ? 'pass through' : answer.status)) : 'function',
     ),
+    isSocket: mock.socket !== undefined,
     uses: scope.rules.usesOf(mock),
     usedUp: !scope.rules.hasRepliesLeft(mock),
   })),
@@ -114,6 +128,11 @@ export const ruleRoutes: Routes = {
   'POST streams/:id/close': (call) => {
     streamNamed(call).close();
     return DONE;
+  },
+
+  'POST sockets': (call) => {
+    const input = call.input(socketSchema);
+    return add(call, 'mocks', input, { replies: [], socket: new SocketScript(input.protocol) });
   },
 
   'GET channel': ({ engine, res }) => {

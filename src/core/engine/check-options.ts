@@ -79,6 +79,7 @@ const schema = optionalFields({
   ...upstreamFields,
   upstreams: mapOf(upstreamName, optionalFields({ ...upstreamFields, host: hostSchema })),
   mocks: filled,
+  preset: each(isText, "must be a preset's name, or several"),
   watch: flag,
   usageReport: filled,
   files: filled,

@@ -100,7 +100,7 @@ export class Contracts {
 
   /** Gives nothing for a recording that no document is about. */
   ofRecording(upstream: Upstream, method: string, url: string, answer: Answer, hasBody: boolean): string[] | undefined {
-    const lookup = this.lookIn(upstream, method, url.replace(/^\w+:\/\/[^/]*/, ''));
+    const lookup = answer.status === 101 ? undefined : this.lookIn(upstream, method, url.replace(/^\w+:\/\/[^/]*/, ''));
     return (
       lookup && linesOf(this.ofResponse(lookup, { ...answer, body: hasBody ? answer.body : undefined }).filter(isReal))
     );

@@ -8,6 +8,7 @@ import { type Answer, NO_BYTES } from '../http/answer';
 import { corsHeaders } from '../http/cors';
 import type { RequestView } from '../http/request-view';
 import { Capture } from '../state/capture';
+import type { Message } from '../state/message-log';
 import type { Rule } from '../state/rules';
 import type { Scope } from '../state/scope';
 import type { Route } from '../upstream/route';
@@ -123,6 +124,12 @@ export class Exchange {
     capture.duration = Date.now() - capture.time;
     this.scope.log.changed(capture);
     if (capture.id > 0) this.setting.onSettled(capture);
+  }
+
+  noteMessage(message: Message, isFromPage: boolean, mock?: number): void {
+    const { capture, scope } = this;
+    scope.log.messages.add({ ...message, socket: capture, isFromPage, mock });
+    scope.log.changed(capture);
   }
 
   /** Starts to notice a client that leaves. Answers that take no time do without. */

@@ -23,6 +23,7 @@ export interface Miss {
 
 function noteOn(mock: Mock, { applies, passedThrough }: Mocking, rules: RuleBook): string {
   if (!applies) return 'is switched off, because the page was not opened with the switch in its query';
+  if (mock.socket && !mock.matchCall) return 'accepts only a WebSocket';
   if (!rules.hasRepliesLeft(mock)) return `is used up after ${rules.usesOf(mock)} request(s)`;
   if (passedThrough && mock.everUsed) return 'passed the request through, and nothing behind the mocks answered';
   return mock.matchCall ? 'has a match function or definition that did not accept the request' : 'was added too late';
@@ -74,7 +75,9 @@ export function explainMiss(miss: Miss): string {
       ]),
       ...closest.flatMap(({ advice }) => advice ?? []),
       ...scopeHints(miss),
-      `Add one: backend.mock('${match}', ${miss.isDocumented ? '{ example: true }' : guess})`,
+      request.headers.upgrade
+        ? `Add one: backend.webSocket('${match.replace('GET ', '')}')`
+        : `Add one: backend.mock('${match}', ${miss.isDocumented ? '{ example: true }' : guess})`,
       ...(miss.devServerMayAnswer ? ["Or let the app's dev server answer what no mock does: set mode: 'proxy'"] : []),
       ...(recordings?.draft ? [`Or fill in ${recordings.draft} and take .404 off its name`] : []),
     ]),

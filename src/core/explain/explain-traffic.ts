@@ -2,7 +2,7 @@ import { nearest } from '../../protocol/closeness';
 import type { Matcher } from '../match/matcher';
 import type { Capture } from '../state/capture';
 import type { CaptureLog } from '../state/capture-log';
-import { describeDifferences, indent, isAsset, show, summaryOf } from './summary';
+import { describeDifferences, indent, isAsset, show, showMessage, summaryOf } from './summary';
 
 const LISTED = 10;
 
@@ -42,6 +42,15 @@ function listOf(captures: Capture[]): string[] {
   return [...earlier, ...lines];
 }
 
+function messagesIn({ messages }: CaptureLog): string[] {
+  const all = [...messages.entries];
+  const earlier = all.length > LISTED ? [`(${all.length - LISTED} earlier)`] : [];
+  const lines = all
+    .slice(-LISTED)
+    .map((message) => `${message.socket.path} ${message.isFromPage ? 'from' : 'to'} the page: ${showMessage(message)}`);
+  return all.length > 0 ? ['Messages on sockets:', ...indent([...earlier, ...lines])] : [];
+}
+
 /** The requests that did arrive, for a failure message. With a match, also how the nearest differs from it. */
 export function explainTraffic(log: CaptureLog, unscoped: CaptureLog, matcher?: Matcher, since?: number): string {
   const all = log.since(since);
@@ -66,7 +75,7 @@ export function explainTraffic(log: CaptureLog, unscoped: CaptureLog, matcher?: 
   else if (matching.length === 0)
     lines.push(all.length > 0 ? "Only the app's own files were requested" : 'No requests arrived');
   if (failedFiles.length > 0) lines.push('Files of the app that failed:', ...indent(firstOf(failedFiles)));
-  return lines.join('\n');
+  return [...lines, ...messagesIn(log)].join('\n');
 }
 
 export function explainFindings(captures: Capture[], findingsOf: (capture: Capture) => string[]): string[] {

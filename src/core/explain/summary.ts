@@ -1,6 +1,7 @@
 import { printable } from '../../protocol/escapes';
 import { isSensitive, redactUrl } from '../../protocol/secrets';
 import type { Difference } from '../../protocol/wire';
+import type * as Redact from '../recordings/redact';
 import type { Capture } from '../state/capture';
 
 const ASSET = /\.(ico|png|jpe?g|gif|svg|webp|avif|css|m?js|map|woff2?|ttf|otf|eot|webmanifest)$|^\/\.well-known\//i;
@@ -14,6 +15,13 @@ export function show(value: unknown): string {
   if (value instanceof RegExp) return String(value);
   const cleaned = (inner: unknown): unknown => (typeof inner === 'string' ? redactUrl(inner) : inner);
   return shorten(JSON.stringify(value, (name, inner) => (isSensitive(name) ? '(hidden)' : cleaned(inner))));
+}
+
+/** A socket's message for a report. JSON may stand behind a code, as socket.io has it. */
+export function showMessage({ bytes, isBinary }: { bytes: Buffer; isBinary: boolean }): string {
+  if (isBinary) return `(${bytes.length} bytes)`;
+  const { redactJson }: typeof Redact = require('../recordings/redact');
+  return shorten(redactJson(redactUrl(bytes.toString('utf8', 0, 4096)), isSensitive));
 }
 
 export function describeDifferences(differences: Difference[]): string[] {

@@ -12,6 +12,8 @@ export const DEFAULT_LIMITS: Limits = {
   held: 1000,
   captures: 10_000,
   captureBytes: 128 * MEBIBYTE,
+  messageBytes: 32 * MEBIBYTE,
+  messages: 10_000,
 };
 
 /** Refuses one more of something of which there are already `count`. */

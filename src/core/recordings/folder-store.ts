@@ -79,10 +79,11 @@ export class FolderStore implements RecordingStore {
     return found?.answer && { answer: found.answer, misfit: found.misfit };
   }
 
-  pass(asked: Asked): void {
-    if (!isWrite(asked.request)) return;
-    const call = this.knownCall(asked);
-    if (this.standOf(asked).player.knows(call.id)) travel(asked.journey, call, asked.time);
+  pass(asked: Asked): boolean {
+    const call = isWrite(asked.request) ? this.knownCall(asked) : undefined;
+    if (!call || !this.standOf(asked).player.knows(call.id)) return false;
+    travel(asked.journey, call, asked.time);
+    return true;
   }
 
   startRecording(asked: Asked, keeps: boolean): Recorder {

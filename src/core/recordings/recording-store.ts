@@ -26,7 +26,12 @@ export type Cue = string;
 
 export interface StreamEvent {
   after?: Cue;
-  text: string;
+  text?: string;
+  /** On a socket: a binary message, a close by the backend, or what the page sent, which is there to be read. */
+  base64?: string;
+  close?: number;
+  reason?: string;
+  sent?: string;
 }
 
 export interface Replay {
@@ -59,12 +64,18 @@ export interface StreamRecorder {
   save(open: boolean): void;
 }
 
+export interface SocketRecorder extends Pick<StreamRecorder, 'save'> {
+  add(message: { bytes: Buffer; isBinary: boolean }, isFromPage: boolean): void;
+  close(code: number, reason?: string): void;
+}
+
 export interface Recorder {
   warning?: string;
   /** Gives false for a response that the options leave out. */
   save(answer: Answer, time?: number): boolean;
   /** For a response whose parts come one by one. Gives nothing for any other. */
   startStream?(head: Head): StreamRecorder | undefined;
+  startSocket?(head: Head): SocketRecorder | undefined;
   /** Notes that there is no answer yet. A later one takes its place. */
   leavePending?(): void;
   /** True for a request like one that the backend has kept waiting before. */
@@ -79,8 +90,8 @@ export interface RecordingStore {
   find(asked: Asked, mode: ReplayMode): Replay | undefined;
   /** Called as the request leaves. `keeps` leaves what the spec has recorded before. */
   startRecording(asked: Asked, keeps: boolean): Recorder;
-  /** Notes a call that a mock has answered, since the flow goes on from there all the same. */
-  pass?(asked: Asked): void;
+  /** Notes a call that a mock has answered, since the flow goes on from there all the same. Says whether it is recorded. */
+  pass?(asked: Asked): boolean;
   /** Says what was near a request that has no recording, and leaves a draft of one. */
   miss(asked: Asked): RecordingMiss;
   /** The files that nothing has replayed or recorded so far. */

@@ -32,7 +32,7 @@ export function responseSchemaWith<More extends v.ObjectEntries>(
   more: More,
 ): v.GenericSchema<unknown, WrittenResponse & v.InferOutput<v.ObjectSchema<More, undefined>>> {
   return v.pipe(
-    fields({ ...more, ...responseFields, verbatim: v.optional(flag), trailing: v.optional(text) }),
+    fields({ ...responseFields, ...more, verbatim: v.optional(flag), trailing: v.optional(text) }),
     v.check((response) => hasOneBody(response as WireReply), 'must have only one of json, body and base64'),
   ) as never;
 }

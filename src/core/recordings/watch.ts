@@ -1,5 +1,5 @@
 import type { Journey, StepNote } from './journey';
-import type { Cue } from './recording-store';
+import type { Cue, StreamEvent } from './recording-store';
 
 export interface Watched {
   step: StepNote;
@@ -37,4 +37,15 @@ export class Watch {
   private countOf(id: string): number {
     return this.journey.countOf(id) + (this.later.get(id) ?? 0);
   }
+}
+
+/** What follows from a step comes this many milliseconds after that step's own answer, which the page may need first. */
+export const LAG = 10;
+
+/** The events from `first` on whose time has come. A step that was left out holds back nothing once a later one has come. */
+export function dueEvents(events: StreamEvent[], first: number, watch: Watch): StreamEvent[] {
+  const rest = events.slice(first);
+  const reached = rest.findLastIndex(({ after }) => after !== undefined && watch.has(after));
+  const end = rest.findIndex(({ after }, index) => index > reached && after !== undefined);
+  return end < 0 ? rest : rest.slice(0, end);
 }

@@ -5,7 +5,7 @@ import type { Exchange } from '../exchange/exchange';
 import { withoutQuery } from '../http/paths';
 import type { RequestView } from '../http/request-view';
 import type * as AppFolder from './app-folder';
-import { forward } from './forward';
+import { forward } from './loaded-late';
 import type { Stage } from './stage';
 
 /** A page load, or a tool such as curl that asks for anything. A script's call for data is neither. */

@@ -6,10 +6,10 @@ import { joinAnswers, joinItems, operationsOf, splitAnswer, withBody } from '../
 import type { Capture } from '../state/capture';
 import type { PreparedReply } from '../state/prepare-reply';
 import { type Mock, replyAt } from '../state/rules';
+import { passMocked } from './asked';
 import { chooseRule } from './choose-rule';
 import { wait } from './delay';
 import { deliver, resolveReply, succeeds } from './mocks';
-import { passMocked } from './replay';
 import type { Stage } from './stage';
 
 /** A mock whose reply is an array was written for the batch as a whole. */
@@ -18,7 +18,7 @@ const isForOperation = ({ matcher, replies }: Mock): boolean =>
 
 /** True if the newest mock that has a say is one for a single operation. */
 function goesByOperation({ scope, capture }: Exchange, { defaults }: Engine, operations: Capture[]): boolean {
-  const { hasRepliesLeft } = scope.rules;
+  const { answersHttp: hasRepliesLeft } = scope.rules;
   for (const { mocks } of [scope.rules, defaults.rules]) {
     const whole = mocks.find(
       capture,
@@ -34,7 +34,7 @@ function goesByOperation({ scope, capture }: Exchange, { defaults }: Engine, ope
 
 async function replyFor(exchange: Exchange, engine: Engine, operation: Capture): Promise<PreparedReply | undefined> {
   const { rules } = exchange.scope;
-  const mock = await chooseRule(exchange, engine.defaults.rules, 'mocks', rules.hasRepliesLeft, operation);
+  const mock = await chooseRule(exchange, engine.defaults.rules, 'mocks', rules.answersHttp, operation);
   const declared = mock && replyAt(mock, rules.usesOf(mock));
   if (!mock || !declared) return undefined;
   rules.countUse(mock);

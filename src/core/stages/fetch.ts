@@ -52,6 +52,8 @@ class Fetch {
       () => this.fail(new DOMException('The upstream is too slow', 'TimeoutError')),
       upstream.timeout,
     );
+    // Packed messages could not be read along.
+    delete headers['sec-websocket-extensions'];
     exchange.watch();
     exchange.res.once('close', () => {
       const abandon = (): void => {
@@ -68,7 +70,7 @@ class Fetch {
       const request = this.upstream.transport.request(this.outgoing, this.engine.limits.headerBytes);
       this.request = request;
       request.on('response', (response) => this.guarded(() => this.receive(response)));
-      if (this.receiver.onUpgrade)
+      if (this.exchange.arrival.upgrade)
         request.on('upgrade', (response, socket, rest) => this.guarded(() => this.upgrade(response, socket, rest)));
       request.on('error', (error: NodeJS.ErrnoException) => {
         // Once a response has begun, its own stream tells whether it came whole.

@@ -1,4 +1,4 @@
-import type { Duplex, Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import type { Answerer } from '../../protocol/types';
 import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
@@ -8,6 +8,7 @@ import { Collector } from '../http/read-body';
 import { relaxCookies } from '../upstream/translation';
 import type { Upstream } from '../upstream/upstream';
 import { fetchFrom } from './fetch';
+import type * as Sockets from './sockets/tap';
 import { sendStored } from './stored';
 
 /** How much of a proxied response stays with its capture, for the inspector and for HAR. */
@@ -80,16 +81,6 @@ export async function readWhole(head: Head, body: Readable, limit: number): Prom
   return createAnswer(head.status, plain.headers, plain.body, head.statusText);
 }
 
-function joinSockets(exchange: Exchange, head: Head, socket: Duplex, by: Answerer): void {
-  const browser = exchange.arrival.upgrade as Duplex;
-  exchange.begin(head, by);
-  exchange.res.flushHeaders();
-  exchange.settle('answered');
-  socket.on('error', () => browser.destroy()).on('close', () => browser.end());
-  browser.on('close', () => socket.destroy());
-  socket.pipe(browser).pipe(socket);
-}
-
 /** Sends the request to a backend, and streams the response back. */
 export function forward(exchange: Exchange, engine: Engine, upstream: Upstream, by: 'upstream' | 'app'): true {
   const noStore = engine.noStore && by === 'upstream' && exchange.route.host !== 'pass';
@@ -99,8 +90,9 @@ export function forward(exchange: Exchange, engine: Engine, upstream: Upstream, 
       if (!exchange.mocking.rest) return relay(exchange, head, body, by);
       return readWhole(head, body, engine.limits.bodyBytes).then((answer) => sendStored(exchange, answer, by));
     },
-    onUpgrade:
-      exchange.arrival.upgrade &&
-      ((head, socket) => joinSockets(exchange, forBrowser(head, exchange, upstream, false), socket, by)),
+    onUpgrade(head, socket) {
+      const { joinSockets }: typeof Sockets = require('./sockets/tap');
+      joinSockets(exchange, engine.limits, forBrowser(head, exchange, upstream, false), socket, by);
+    },
   });
 }

@@ -5,10 +5,11 @@ import { shapeFor } from '../http/stored-answer';
 import type { Capture } from '../state/capture';
 import { type PreparedReply, prepareReply } from '../state/prepare-reply';
 import { type Mock, replyAt, streamOf } from '../state/rules';
+import { passMocked } from './asked';
 import { callFunction, chooseRule } from './choose-rule';
 import { wait } from './delay';
-import { passMocked } from './replay';
 import { sendFault, sendStream, sendThrottled } from './slow-replies';
+import type * as Sockets from './sockets/scripted';
 import { andThen, type Stage } from './stage';
 import { sendStored } from './stored';
 
@@ -62,6 +63,8 @@ function answerWith(exchange: Exchange, engine: Engine, mock: Mock, counts = tru
   if (counts) rules.countUse(mock);
   mock.everUsed = true;
   exchange.capture.matcher = mock.matcher;
+  if (mock.socket)
+    return (require('./sockets/scripted') as typeof Sockets).acceptForMock(exchange, engine.limits, mock, mock.socket);
   if (!reply) return sendStream(exchange, streamOf(mock));
   if (reply.call !== undefined || reply.delay || reply.example) return deliverLater(exchange, engine, mock, reply);
   if (succeeds(reply)) passMocked(exchange, engine, exchange.capture);
@@ -71,7 +74,7 @@ function answerWith(exchange: Exchange, engine: Engine, mock: Mock, counts = tru
 /** A HEAD gets the head of what a GET would get, and leaves that reply for the GET. */
 function answerHead(exchange: Exchange, engine: Engine): boolean | Promise<boolean> {
   const isUsable = (mock: Mock): boolean =>
-    mock.matcher.method === 'GET' && !mock.isLiteral && exchange.scope.rules.hasRepliesLeft(mock);
+    mock.matcher.method === 'GET' && !mock.isLiteral && exchange.scope.rules.answersHttp(mock);
   const chosen = chooseRule(
     exchange,
     engine.defaults.rules,
@@ -84,7 +87,13 @@ function answerHead(exchange: Exchange, engine: Engine): boolean | Promise<boole
 
 export const answerFromMocks: Stage = (exchange, engine) => {
   if (!exchange.mocking.applies || exchange.mocking.rest) return false;
-  const chosen = chooseRule(exchange, engine.defaults.rules, 'mocks', exchange.scope.rules.hasRepliesLeft);
+  const { hasRepliesLeft, answersHttp } = exchange.scope.rules;
+  const chosen = chooseRule(
+    exchange,
+    engine.defaults.rules,
+    'mocks',
+    exchange.arrival.upgrade ? hasRepliesLeft : answersHttp,
+  );
   return andThen(chosen, (mock) =>
     mock ? answerWith(exchange, engine, mock) : exchange.capture.method === 'HEAD' && answerHead(exchange, engine),
   );

@@ -2,10 +2,9 @@ import { InputError } from '../../protocol/validate';
 import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
 import type { Upstream } from '../upstream/upstream';
-import { forward } from './forward';
+import { askedOf } from './asked';
+import { forward, record, replay } from './loaded-late';
 import { sendMiss } from './miss';
-import { record } from './record';
-import { askedOf, replay } from './replay';
 import type { Stage } from './stage';
 
 function replayOrMiss(exchange: Exchange, engine: Engine, upstream: Upstream): boolean {
@@ -13,10 +12,12 @@ function replayOrMiss(exchange: Exchange, engine: Engine, upstream: Upstream): b
   // With no backend of ours to ask, the real answer is the app's.
   if (!store && exchange.mocking.passedThrough) return false;
   exchange.capture.body.requireWithinLimits();
-  if (!store || exchange.arrival.upgrade) return sendMiss(exchange, engine);
+  if (!store || (exchange.arrival.upgrade && !upstream.recordsSockets)) return sendMiss(exchange, engine);
   const asked = askedOf(exchange);
   const answer = store.find(asked, 'mock');
-  return answer ? replay(exchange, engine, upstream, answer) : sendMiss(exchange, engine, store.miss(asked));
+  if (answer) return replay(exchange, engine, upstream, answer);
+  // No draft can stand for a socket.
+  return sendMiss(exchange, engine, exchange.arrival.upgrade ? { closest: [] } : store.miss(asked));
 }
 
 /** Lets the upstream whose context holds the request answer, as its mode says. */
@@ -30,7 +31,7 @@ export const answerByMode: Stage = (exchange, engine) => {
   if (mode === 'proxy' && !upstream.hasTarget(route)) return false;
   const backend = upstreams.backendOf(upstream, route, capture);
   if (!backend) throw new InputError(`Mode ${mode} needs a target for ${upstream.label}`, 502);
-  const store = mode === 'proxy' || exchange.arrival.upgrade ? undefined : upstream.store;
+  const store = mode === 'proxy' || (exchange.arrival.upgrade && !upstream.recordsSockets) ? undefined : upstream.store;
   if (!store) return forward(exchange, engine, backend, 'upstream');
   const recorded = mode === 'mockrecord' && !capture.body.overLimit && store.find(askedOf(exchange), mode);
   return recorded

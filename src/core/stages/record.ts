@@ -1,4 +1,4 @@
-import type { Readable } from 'node:stream';
+import type { Duplex, Readable } from 'node:stream';
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { HeaderMap } from '../../protocol/types';
 import { messageOf } from '../../protocol/validate';
@@ -9,11 +9,14 @@ import { decoded, KNOWN_ENCODINGS } from '../http/content-encoding';
 import { isText } from '../http/links';
 import { Collector } from '../http/read-body';
 import { CONDITIONS, hasConditions } from '../http/stored-answer';
+import { viewOfMessage } from '../recordings/calls/socket-calls';
 import type { Recorder, RecordingStore, StreamRecorder } from '../recordings/recording-store';
+import type { Message } from '../state/message-log';
 import type { Upstream } from '../upstream/upstream';
+import { askedOf } from './asked';
 import { fetchFrom, type Receiver } from './fetch';
 import { forBrowser, readWhole, relay } from './forward';
-import { askedOf } from './replay';
+import type * as Sockets from './sockets/tap';
 import { sendStored } from './stored';
 
 /** After this long without an answer, a request is saved as pending, and a stream as far as it has come. */
@@ -26,7 +29,7 @@ class Recording implements Receiver {
   /** A page that gives up on a request may not do so on replay, so its answer is still waited for. */
   linger = SAVE_INTERVAL;
   private readonly timer = setTimeout(() => this.onReset(), SAVE_INTERVAL).unref();
-  private stream?: StreamRecorder;
+  private stream?: Pick<StreamRecorder, 'save'>;
   private state: 'asking' | 'reading' | 'over' = 'asking';
   private onOver?: () => void;
 
@@ -34,6 +37,7 @@ class Recording implements Receiver {
     private readonly exchange: Exchange,
     private readonly engine: Engine,
     private readonly upstream: Upstream,
+    private readonly store: RecordingStore,
     private readonly recorder: Recorder,
   ) {
     exchange.scope.pending.lasting.add(this);
@@ -53,11 +57,7 @@ class Recording implements Receiver {
     const sent = forBrowser(head, exchange, upstream, engine.noStore);
     const collector = new Collector(bodyBytes);
     this.noteStartOf(body, head);
-    this.attempt(() => {
-      this.stream = mocking.rest ? undefined : this.recorder.startStream?.(head);
-      this.stream?.save(true);
-    });
-    const { stream } = this;
+    const stream = this.attempt(() => this.start(mocking.rest ? undefined : this.recorder.startStream?.(head)));
     if (stream) {
       this.linger = 0;
       let size = 0;
@@ -81,6 +81,37 @@ class Recording implements Receiver {
     const end = (): void =>
       this.finish(() => this.save(decoded({ ...head, body: collector.bytes() ?? this.tooLarge() }, bodyBytes)));
     relay(exchange, sent, body, 'upstream', { add: (chunk) => collector.add(chunk), end });
+  }
+
+  onUpgrade(head: Head, backend: Duplex): void {
+    const { exchange, engine, upstream, store } = this;
+    const { joinSockets }: typeof Sockets = require('./sockets/tap');
+    const socket = this.attempt(() => this.start(this.recorder.startSocket?.(head)));
+    let [size, count] = [0, 0];
+    const add = (message: Message, isFromPage: boolean): void => {
+      size += message.bytes.length;
+      if (size > engine.limits.bodyBytes) this.finish(() => this.tooLarge());
+      if (++count > engine.limits.messages)
+        this.finish(() => this.fail(`It has more than ${engine.limits.messages} messages (limits.messages)`));
+      if (this.state === 'over') return;
+      const asked = { ...askedOf(exchange), time: Date.now() };
+      if (isFromPage)
+        store
+          .startRecording({ ...asked, request: viewOfMessage(exchange.capture, message), message: undefined }, true)
+          .giveUp?.();
+      socket?.add(message, isFromPage);
+      this.timer.refresh();
+    };
+    const end: Sockets.SocketTap['onEnd'] = (close) => {
+      if (close) socket?.close(close.code, close.reason);
+      socket?.save(true);
+    };
+    if (!socket) this.finish(() => {});
+    joinSockets(exchange, engine.limits, forBrowser(head, exchange, upstream, false), backend, 'upstream', {
+      onMessage: (message, isFromPage) => this.state !== 'over' && this.attempt(() => add(message, isFromPage)),
+      onEnd: (close) => this.finish(() => end(close)),
+      onFailure: (reason) => this.finish(() => this.fail(reason)),
+    });
   }
 
   onFailure(error: Error): void {
@@ -125,6 +156,12 @@ class Recording implements Receiver {
     else body.on('data', look);
   }
 
+  private start<Stream extends Pick<StreamRecorder, 'save'>>(stream: Stream | undefined): Stream | undefined {
+    this.stream = stream;
+    stream?.save(true);
+    return stream;
+  }
+
   private saveSoFar(): void {
     if (this.stream) this.stream.save(true);
     else if (this.state === 'asking') this.recorder.leavePending?.();
@@ -166,14 +203,15 @@ class Recording implements Receiver {
     this.onOver?.();
   }
 
-  private attempt(work: () => void): void {
+  private attempt<Result>(work: () => Result): Result | undefined {
     const { capture, scope } = this.exchange;
     try {
-      work();
+      return work();
     } catch (error) {
       capture.explanation = `${capture} was not recorded: ${messageOf(error)}`;
       scope.backends.problems.add(capture.explanation);
       this.engine.warn(capture.explanation);
+      return undefined;
     }
   }
 }
@@ -194,5 +232,5 @@ export function record(
     ? { save: refuse }
     : store.startRecording({ ...askedOf(exchange), time: Date.now() }, keeps);
   if ('warning' in recorder && recorder.warning) engine.warn(recorder.warning);
-  return fetchFrom(exchange, engine, upstream, new Recording(exchange, engine, upstream, recorder));
+  return fetchFrom(exchange, engine, upstream, new Recording(exchange, engine, upstream, store, recorder));
 }

@@ -1,29 +1,15 @@
 // Sends what a store has found: at once, after the step that it waited for, or event by event.
 import { clearTimeout, setTimeout } from 'node:timers';
-import { messageOf } from '../../protocol/validate';
 import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
 import { type Answer, createAnswer, textAnswer } from '../http/answer';
 import { changeBytes, isText } from '../http/links';
-import type { Asked, Replay } from '../recordings/recording-store';
-import { Watch } from '../recordings/watch';
+import type { Replay } from '../recordings/recording-store';
+import { dueEvents, LAG, Watch } from '../recordings/watch';
 import type { Upstream } from '../upstream/upstream';
 import { forBrowser } from './forward';
+import type * as Sockets from './sockets/replayed';
 import { sendStored } from './stored';
-
-/** What follows from a step comes this much after that step's own answer, which the page may need first. */
-const LAG = 10;
-
-export function askedOf({ capture, mocking, route, scope, req }: Exchange): Asked {
-  return {
-    request: mocking.rest?.request ?? capture,
-    url: route.url,
-    front: route.front,
-    time: capture.time,
-    journey: scope.backends.journey,
-    message: req,
-  };
-}
 
 /** Calls `look` now and after each step, until it says that it is done. A reset does not end that, as it would not with a backend. */
 function keepLooking(exchange: Exchange, look: (watch: Watch, isOverdue: boolean) => boolean, atMost?: number): void {
@@ -57,12 +43,10 @@ function sendEvents(
   exchange.begin({ ...head, headers: streaming }, 'recording');
   exchange.flush();
   keepLooking(exchange, (watch) => {
-    // A step that was left out holds back nothing once a later one has come.
-    const reached = events.findLastIndex(
-      ({ after }, index) => index >= sent && after !== undefined && watch.has(after),
-    );
-    for (let event = events[sent]; event && (sent <= reached || !event.after); event = events[++sent])
-      exchange.res.write(fill(event.text));
+    for (const { text = '' } of dueEvents(events, sent, watch)) {
+      exchange.res.write(fill(text));
+      sent++;
+    }
     if (open || sent < events.length) return false;
     exchange.res.end();
     exchange.settle('answered');
@@ -94,7 +78,10 @@ export function replay(exchange: Exchange, engine: Engine, upstream: Upstream, f
       engine.noStore && upstream.translates,
     );
   };
-  if (answer && stream) sendEvents(exchange, prepared(answer), stream);
+  if (answer?.status === 101 && stream && upstream.store) {
+    const { replaySocket }: typeof Sockets = require('./sockets/replayed');
+    replaySocket(exchange, engine, upstream.store, prepared(answer), stream);
+  } else if (answer && stream) sendEvents(exchange, prepared(answer), stream);
   else if (answer && !waits) sendStored(exchange, prepared(answer), 'recording');
   else {
     capture.answeredBy = 'recording';
@@ -111,17 +98,4 @@ export function replay(exchange: Exchange, engine: Engine, upstream: Upstream, f
     );
   }
   return true;
-}
-
-/** Takes the flow past a call that a mock answers. One that fails has changed nothing. */
-export function passMocked(exchange: Exchange, { upstreams }: Engine, request: Asked['request']): void {
-  const { route, scope } = exchange;
-  const upstream = request.method === 'GET' ? undefined : upstreams.find(route, scope);
-  if (!upstream?.options.recordings || !upstreams.modeFor(route, scope, upstream).startsWith('mock')) return;
-  try {
-    upstream.store?.pass?.({ ...askedOf(exchange), request });
-  } catch (error) {
-    // The mock has an answer all the same.
-    scope.backends.problems.add(messageOf(error));
-  }
 }

@@ -1,5 +1,6 @@
 import type { Limits } from '../../protocol/options';
 import type { Capture } from './capture';
+import { MessageLog } from './message-log';
 
 /** Gets the capture that changed, or nothing when captures were forgotten. */
 type Listener = (capture?: Capture) => void;
@@ -15,6 +16,7 @@ export class CaptureLog {
   lastId = 0;
   /** How many captures the limits pushed out since the last clear, and the id of the newest of them. */
   dropped = { count: 0, lastId: 0 };
+  readonly messages: MessageLog;
   private entries: Array<Capture | undefined> = [];
   /** The id of the capture that changed, for each of the latest versions, in a ring. */
   private readonly changes = new Float64Array(KEPT_CHANGES);
@@ -22,7 +24,9 @@ export class CaptureLog {
   private bytes = 0;
   private readonly listeners = new Set<Listener>();
 
-  constructor(private readonly limits: Limits) {}
+  constructor(private readonly limits: Limits) {
+    this.messages = new MessageLog(limits);
+  }
 
   add(capture: Capture): void {
     capture.id = ++this.lastId;
@@ -81,6 +85,7 @@ export class CaptureLog {
     this.first = 0;
     if (!isForgotten) this.dropped = { count: 0, lastId: 0 };
     this.clearedAt = ++this.version;
+    this.messages.clear();
     for (const listener of this.listeners) listener();
   }
 

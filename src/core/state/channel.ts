@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
-import type { ChannelMessage, WireCallResult, WireRequest } from '../../protocol/wire';
+import type { ChannelMessage, WireCallResult, WireMessage, WireRequest } from '../../protocol/wire';
 
-export type Question = { request: WireRequest } & ({ match: number[] } | { reply: number });
+export type Question = { request: WireRequest } & ({ match: number[] } | { reply: number; message?: WireMessage });
 
 /** May refuse the result by giving a reason, and then waits for another. */
 type Settle = (result?: WireCallResult) => string | undefined;

@@ -6,6 +6,7 @@ import type { Capture } from './capture';
 import type { Channel } from './channel';
 import { EventStream } from './event-stream';
 import type { PreparedReply } from './prepare-reply';
+import type { SocketScript } from './socket-script';
 
 export interface Rule extends Pick<WireRule, 'matchCall'> {
   /** Where it was declared. A file works that out only when a report asks. */
@@ -13,15 +14,18 @@ export interface Rule extends Pick<WireRule, 'matchCall'> {
   readonly id: number;
   readonly matcher: Matcher;
   readonly channel?: Channel;
+  /** The preset that it came from. */
+  readonly preset?: string;
   everUsed?: boolean;
 }
 
 export interface Mock extends Rule {
-  /** None for an event stream. */
+  /** None for an event stream or a socket. */
   readonly replies: PreparedReply[];
   /** True for a mock of an old tool, whose GET does not answer a HEAD. */
   readonly isLiteral?: boolean;
   stream?: EventStream;
+  readonly socket?: SocketScript;
 }
 
 export interface DelayRule extends Rule {
@@ -42,6 +46,11 @@ export function lastRuleId(): number {
 export function createRule({ request, source, matchCall }: WireRule, channel?: Channel): Rule {
   if (matchCall && !channel) throw new InputError('channel is required with matchCall');
   return { id: ++lastId, matcher: new Matcher(request), source, matchCall, channel };
+}
+
+/** A preset's rule as the newest of all. Specs share a preset, so none has to use all of it. */
+export function copyRule<Kind extends Rule>(rule: Kind, preset: string): Kind {
+  return { ...rule, id: ++lastId, preset, everUsed: true };
 }
 
 /** `GET /a (e2e/a.e2e.ts:14)` */

@@ -65,6 +65,11 @@ export class Upstream {
     return this.recordings;
   }
 
+  /** The older formats, with one file for each request, have no place for a conversation. */
+  get recordsSockets(): boolean {
+    return this.store?.pass !== undefined && !this.options.recordingName;
+  }
+
   get timeout(): number {
     return this.options.upstreamTimeout ?? DEFAULT_TIMEOUT;
   }

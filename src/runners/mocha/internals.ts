@@ -64,7 +64,7 @@ export function withSuite(use: (suite: Suite) => void): void {
     // A worker has a new root for each spec file, but loads a module that they share only once.
     if (!process.env.MOCHA_WORKER_ID || parent.parent || isCalledBy(specFile)) return void use(parent);
   }
-  const file = Object.keys(require.cache).find((one) => /[\\/]mocha[\\/]lib[\\/]mocha\.c?js$/.test(one));
+  const file = Object.keys(require.cache).find((one) => /[\\/]lib[\\/]mocha\.c?js$/.test(one));
   if (!file) throw new Error('flowmock/mocha found no Mocha that is running');
   const { prototype } = require(file);
   const { run } = prototype;

@@ -45,18 +45,6 @@ export class JsonDocument extends DataDocument {
     return this.plain ? super.compactAt(path) : compactJson(this.textAt(path));
   }
 
-  /** Gives places that are worked out when they are printed. It keeps the text alive, but not the far larger value. */
-  lazyPlaces(): (path: JsonPath) => { toString(): string } {
-    const { text, name } = this;
-    let document: JsonDocument | undefined;
-    return (path) => ({
-      toString() {
-        document ??= new JsonDocument(text, name);
-        return document.placeOf(path);
-      },
-    });
-  }
-
   protected offsetOf(path: JsonPath): number {
     const node = this.nodeAt(path);
     return (node.parent?.type === 'property' ? node.parent : node).offset;

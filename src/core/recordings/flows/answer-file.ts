@@ -1,7 +1,8 @@
 // One response to one request. Its name comes from its content, so equal answers share a file and shards never clash.
 import v = require('valibot');
 
-import { fields, flag, text, validate } from '../../../protocol/validate';
+import { responseFields } from '../../../protocol/schemas';
+import { fields, flag, text, validate, wholeNumber } from '../../../protocol/validate';
 import type { Answer } from '../../http/answer';
 import type { JsonDocument } from '../../http/json/json-document';
 import { isTemplate } from '../calls/saved-answer';
@@ -29,12 +30,25 @@ export interface ParsedAnswer extends SavedAnswer {
 
 export const versionSchema = v.literal(NEWEST_VERSION, `must be ${NEWEST_VERSION}`);
 
+const maybeText = v.optional(text);
+const eventSchema = fields({
+  after: maybeText,
+  text: maybeText,
+  base64: responseFields.base64,
+  close: v.optional(wholeNumber(1000, 4999)),
+  reason: maybeText,
+  sent: maybeText,
+});
+
 const schema = fields({
   version: versionSchema,
   request: v.optional(v.unknown()),
   response: responseSchemaWith({
-    events: v.optional(v.array(fields({ after: v.optional(text), text }), 'must be an array')),
+    events: v.optional(v.array(eventSchema, 'must be an array')),
     open: v.optional(flag),
+    status: v.optional(
+      v.union([v.literal(101), wholeNumber(200, 999)], 'must be 101, or a whole number from 200 to 999'),
+    ),
   }),
 });
 

@@ -1,13 +1,15 @@
-import { type Answer, type Head, NO_BYTES } from '../../http/answer';
+import { type Answer, type Head, JSON_TYPE, NO_BYTES } from '../../http/answer';
 import { type Call, travel } from '../calls/call';
 import { answerToSave, type Saving, textToSave } from '../calls/saved-answer';
 import type { Secrets } from '../calls/secrets';
 import { withoutNamedSecrets } from '../calls/stand-ins';
 import { variantOf } from '../calls/vary';
-import type { Asked, Recorder, StreamRecorder } from '../recording-store';
+import type { Asked, Recorder, SocketRecorder, StreamRecorder } from '../recording-store';
+import { redactJson } from '../redact';
 import { Watch } from '../watch';
 import { printAnswer, type SavedAnswer } from './answer-file';
 import type { FlowRecorder, Visit } from './flow-recorder';
+import { MessageCollector } from './socket-recorder';
 import { EventCollector, separatorOf } from './stream-recorder';
 
 /** Records one call into a flow. */
@@ -54,6 +56,27 @@ export class CallRecorder implements Recorder {
         this.store({ answer, stream: { events: collector.events, open } }, whole, Date.now());
       },
     };
+  }
+
+  startSocket(head: Head): SocketRecorder | undefined {
+    if (!this.isWanted(head)) return undefined;
+    const { 'sec-websocket-accept': _proof, connection: _connection, upgrade: _upgrade, ...headers } = head.headers;
+    const whole = { ...head, headers, body: NO_BYTES };
+    const answer = answerToSave(whole, this.saving());
+    const { secrets } = this;
+    const clean = (text: string, isSent: boolean): string => {
+      const body = Buffer.from(isSent ? secrets.hideSent(redactJson(text, secrets.isSentSecret)) : text);
+      const named = withoutNamedSecrets(
+        { status: 200, headers: { 'content-type': JSON_TYPE }, body },
+        secrets,
+        Date.now(),
+      );
+      return textToSave(named.body.toString(), this.saving());
+    };
+    const collector = new MessageCollector(this.visit.watch, clean);
+    return Object.assign(collector, {
+      save: () => this.store({ answer, stream: { events: collector.events, open: true } }, whole, Date.now()),
+    });
   }
 
   leavePending(): void {

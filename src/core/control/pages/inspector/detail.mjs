@@ -39,13 +39,21 @@ function part(title, message) {
 }
 
 export function drawDetail(request) {
-  const { method, prefix, url, explanation, bodyError, response, answeredBy, findings } = request;
+  const { method, prefix, url, explanation, bodyError, response, answeredBy, findings, messages } = request;
+  const lineOf = ({ isFromPage, text, size }) => `${isFromPage ? '↑' : '↓'} ${text ?? `(${size} bytes)`}`;
   const problem = explanation ?? bodyError;
   return [
     element('p', { className: 'line' }, `${method} ${prefix}${url}`),
     problem && element('pre', { className: 'explanation' }, problem),
     findings.length > 0 &&
       element('pre', { className: 'explanation' }, ['The OpenAPI document forbids:', ...findings].join('\n  ')),
+    messages.length > 0 &&
+      element(
+        'div',
+        {},
+        element('h3', {}, 'Messages (↑ from the page)'),
+        element('pre', { id: 'messages' }, messages.map(lineOf).join('\n')),
+      ),
     part('Request', request),
     response && answeredBy !== 'miss' && part(`Response ${response.status}`, response),
   ].filter(Boolean);

@@ -26,7 +26,8 @@ function literal(value) {
 
 function currentReply() {
   const [status, type, typed] = [Number(byId('status').value), byId('type').value.trim(), byId('body').value];
-  const text = original.body.includes('\r\n') ? typed.replaceAll('\n', '\r\n') : typed;
+  const ends = original.body.match(/\r\n?|\n/g) ?? ['\n'];
+  const text = typed.replace(/\n/g, () => (ends.length > 1 ? ends.shift() : ends[0]));
   const json = type.includes('json') && !isBinary ? exactJson(text) : undefined;
   const isImplied = !type || (json !== undefined && type.startsWith('application/json')) || text === '';
   const headers = {

@@ -26,8 +26,13 @@ function drawMode([upstream, mode], _index, all) {
   );
 }
 
-function drawMock({ id, match, replies, uses, usedUp, default: isDefault }) {
-  const facts = [replies.join(', ') || 'event stream', `used ${uses}×`, usedUp && 'used up', isDefault && 'default'];
+function drawMock({ id, match, replies, uses, usedUp, isSocket, default: isDefault }) {
+  const facts = [
+    replies.join(', ') || (isSocket ? 'socket' : 'event stream'),
+    `used ${uses}×`,
+    usedUp && 'used up',
+    isDefault && 'default',
+  ];
   const onclick = change(() => api('DELETE', `mocks/${id}`));
   return element(
     'li',
@@ -46,14 +51,22 @@ export async function refreshSettings() {
   );
   byId('scope').value = session.scope;
 
-  const [{ upstreams }, delays, mocks] = await Promise.all(
-    ['mode', 'delays', `mocks?limit=${MAX_MOCKS + 1}`].map((route) => api('GET', route)),
+  const [{ upstreams }, delays, presets, mocks] = await Promise.all(
+    ['mode', 'delays', 'presets', `mocks?limit=${MAX_MOCKS + 1}`].map((route) => api('GET', route)),
   );
   redraw(byId('modes'), Object.keys(upstreams), () => Object.entries(upstreams).map(drawMode));
   Object.values(upstreams).forEach((mode, index) => {
     byId('modes').children[index].control.value = mode;
   });
   byId('delay').value = delays.find(isOwnDelay)?.delay ?? '';
+  const names = presets.map(({ name }) => name);
+  byId('presets').hidden = names.length === 0;
+  redraw(byId('preset'), names, () => [
+    element('option', { value: '' }, 'defaults'),
+    ...names.map((name) => element('option', { value: name }, name)),
+  ]);
+  byId('preset').value =
+    (presets.find((one) => one.used && !one.default) ?? presets.find(({ used }) => used))?.name ?? '';
   const more = mocks.length > MAX_MOCKS ? [element('li', { className: 'facts' }, 'and older ones')] : [];
   redraw(byId('mocks'), [mocks.length, mocks.slice(0, MAX_MOCKS)], ([, shown]) => [...shown.map(drawMock), ...more]);
   byId('no-mocks').hidden = mocks.length > 0;
@@ -62,6 +75,11 @@ export async function refreshSettings() {
 byId('delay').onchange = change(async (value) => {
   for (const { id } of (await api('GET', 'delays')).filter(isOwnDelay)) await api('DELETE', `delays/${id}`);
   if (value) await api('POST', 'delays', { request: '*', delay: value, source: 'inspector' });
+});
+byId('preset').onchange = change(async (value) => {
+  const routeOf = (name) => `presets/${encodeURIComponent(name)}/use`;
+  for (const { name, used } of await api('GET', 'presets')) if (used) await api('DELETE', routeOf(name));
+  if (value) await api('POST', routeOf(value));
 });
 byId('clear').onclick = change(() => api('DELETE', 'requests'));
 byId('reset').onclick = change(() => api('POST', 'reset'));

@@ -1,0 +1,72 @@
+// Plays the backend's half of a recorded conversation.
+import { clearTimeout, setTimeout } from 'node:timers';
+import { messageOf } from '../../../protocol/validate';
+import type { Engine } from '../../engine/engine';
+import type { Exchange } from '../../exchange/exchange';
+import { showMessage } from '../../explain/summary';
+import type { Answer } from '../../http/answer';
+import { viewOfMessage } from '../../recordings/calls/socket-calls';
+import type { RecordingStore, Replay } from '../../recordings/recording-store';
+import { dueEvents, LAG, Watch } from '../../recordings/watch';
+import type { Message } from '../../state/message-log';
+import type { Peer } from '../../state/socket-script';
+import { askedOf } from '../asked';
+import { accept } from './accept';
+
+/** How many of these come depends on how long a spec takes. */
+const HEARTBEAT = /^(\d?|\s*|p[io]ng|\{"\w+":\s*"(p[io]ng|heartbeat)"\})$/i;
+
+export function replaySocket(
+  exchange: Exchange,
+  engine: Engine,
+  store: RecordingStore,
+  answer: Answer,
+  stream: NonNullable<Replay['stream']>,
+): true {
+  const { capture, scope } = exchange;
+  const events = stream.events.filter(({ sent }) => sent === undefined);
+  const { 'sec-websocket-protocol': protocol, 'set-cookie': cookies } = answer.headers;
+  let [played, watch, timer] = [0] as [number, Watch?, NodeJS.Timeout?];
+  const play = (peer: Peer): void => {
+    timer = undefined;
+    for (const { text = '', base64, close, reason } of dueEvents(events, played, watch as Watch)) {
+      played++;
+      if (close) peer.close({ code: close === 1005 ? undefined : close, reason, drop: close === 1006 });
+      else
+        peer.send({
+          bytes: base64 === undefined ? Buffer.from(stream.fill(text)) : Buffer.from(base64, 'base64'),
+          isBinary: base64 !== undefined,
+        });
+    }
+  };
+  const hear = (message: Message): void => {
+    try {
+      const isKnown = store.pass?.({
+        ...askedOf(exchange),
+        request: viewOfMessage(capture, message),
+        time: Date.now(),
+      });
+      if (isKnown || HEARTBEAT.test(message.bytes.toString('latin1', 0, 40))) return;
+      capture.explanation = `Nothing recorded fits the message ${showMessage(message)} on ${capture}. Record this spec again, or name a field that differs on each run in ignoreJsonFields`;
+      scope.backends.misfits.set(capture.explanation, capture);
+    } catch (error) {
+      scope.backends.problems.add(messageOf(error));
+    }
+  };
+  return accept(exchange, engine.limits, {
+    by: 'recording',
+    protocol: protocol?.toString(),
+    headers: cookies ? { 'set-cookie': cookies } : {},
+    onOpen(peer) {
+      watch = new Watch(scope.backends.journey, () => {
+        timer ??= setTimeout(play, LAG, peer);
+      });
+      play(peer);
+    },
+    onMessage: hear,
+    onClose() {
+      watch?.close();
+      clearTimeout(timer);
+    },
+  });
+}

@@ -1,0 +1,210 @@
+import { on, once } from 'node:events';
+import connectApp from 'connect';
+import { middleware } from 'flowmock/server';
+import { WebSocket, WebSocketServer } from 'ws';
+import { afterSpec, tempFolder } from '../../../../test/support/clean-up';
+import { clientOf, listen, messageOf, serve } from '../../../../test/support/http';
+import { asSpec, filesIn } from '../../../../test/support/recording';
+
+/** A page's end of a socket, once that is open. */
+async function dial(url, path = '/api/chat', protocols?) {
+  const socket = new WebSocket(url.replace('http', 'ws') + path, protocols);
+  const messages = on(socket, 'message');
+  const closed = new Promise((resolve) => socket.on('close', (code, reason) => resolve([code, String(reason)])));
+  afterSpec(() => socket.terminate());
+  await once(socket, 'open');
+  const next = async () => {
+    const [bytes, isBinary] = (await messages.next()).value;
+    return isBinary ? [...bytes] : String(bytes);
+  };
+  const ask = (text) => socket.send(text) ?? next();
+  return { socket, next, ask, closed };
+}
+
+describe('a scripted socket', () => {
+  it('sends text, JSON and bytes, also before the page is there, and reads what the page sends', async () => {
+    const { backend, url, ask } = await serve();
+    const chat = await backend.webSocket('/api/chat');
+    for (const data of ['Hi', { a: 1 }, new Uint16Array([1])]) await chat.send(data);
+    const page = await dial(url, '/api/chat?room=1', ['one', 'two']);
+    expect([await page.next(), await page.next(), await page.next(), page.socket.protocol]).toEqual([
+      'Hi',
+      '{"a":1}',
+      [1, 0],
+      'one',
+    ]);
+    page.socket.send('{"text":"Hi"}');
+    await chat
+      .lastMessage()
+      .map(({ json }) => json.text)
+      .until('Hi');
+    page.socket.send(Buffer.from([255]));
+    expect([...(await chat.messages().until((all) => all.length === 2))[1].bytes]).toEqual([255]);
+    expect((await chat.connections()).map(({ query }) => query.room)).toEqual(['1']);
+    await backend.verify();
+    expect((await ask('/api/chat')).text).toContain('accepts only a WebSocket');
+  });
+
+  it('answers by a function, in order, and fails on one that throws', async () => {
+    const { backend, url } = await serve();
+    const chat = await backend.webSocket('/api/chat', { protocol: 'two' });
+    await chat.onMessage(async ({ text }) => {
+      if (text === 'break') throw new Error('It broke');
+      if (text === 'slow') await chat.send('wait');
+      return text === 'quiet' ? undefined : text.toUpperCase();
+    });
+    const page = await dial(url, '/api/chat', ['one', 'two']);
+    for (const text of ['slow', 'quiet', 'break', 'fast']) page.socket.send(text);
+    expect([await page.next(), await page.next(), await page.next(), page.socket.protocol]).toEqual([
+      'wait',
+      'SLOW',
+      'FAST',
+      'two',
+    ]);
+    expect(await messageOf(backend.verify())).toContain('It broke');
+    expect(await messageOf(dial(url))).toContain('400');
+  });
+
+  it('closes with a code, drops, and takes the page again', async () => {
+    const { backend, url } = await serve();
+    const chat = await backend.webSocket('/api/chat');
+    for (const [end, expected] of [
+      [() => chat.close({ code: 4001, reason: 'Out' }), [4001, 'Out']],
+      [() => chat.drop(), [1006, '']],
+      [() => backend.reset(), [1001, 'The mock has ended']],
+    ]) {
+      const page = await dial(url);
+      await chat.send('last');
+      await end();
+      expect([await page.next(), await page.closed, await chat.connections()]).toEqual(['last', expected, []]);
+    }
+    expect(await messageOf(chat.send('late'))).toContain('has ended');
+    expect(await messageOf(backend.webSocket('/a').close({ code: 1006 }))).toContain('call drop()');
+  });
+
+  it("stays open from before a spec, without that spec's messages and function", async () => {
+    const server = await serve();
+    const chat = await server.backend.webSocket('/api/chat');
+    await chat.onMessage(() => 'outer');
+    const page = await dial(server.url);
+    await asSpec(server, 'one', async () => {
+      await chat.onMessage(() => 'inner');
+      expect(await page.ask('a')).toBe('inner');
+    });
+    expect([await chat.messages(), await page.ask('b')]).toEqual([[], 'outer']);
+  });
+
+  it('keeps to its scope, and counts as unused without a page', async () => {
+    const { backend, url } = await serve();
+    const scope = await backend.createScope();
+    await scope.webSocket('/api/chat');
+    expect(await messageOf(dial(url))).toContain('404');
+    expect(await messageOf(backend.verify())).toContain("backend.webSocket('/api/chat')");
+    expect(await messageOf(scope.verify())).toContain('never used');
+    await dial(scope.url);
+    await scope.verify();
+  });
+
+  it('keeps to the limits on size and count', async () => {
+    const { backend, url } = await serve({ limits: { messageBytes: 10, messages: 2 } });
+    const chat = await backend.webSocket('/api/chat');
+    const page = await dial(url);
+    for (const text of ['a', 'b', 'c', 'more than ten bytes']) page.socket.send(text);
+    expect((await page.closed)[0]).toBe(1009);
+    expect((await chat.lastMessage()).text).toBe('c');
+    expect(await messageOf(chat.messages())).toContain('limits.messages');
+    expect(await messageOf(chat.send('more than ten bytes'))).toContain('limits.messageBytes');
+  });
+
+  it("works in a middleware, beside the host's own sockets", async () => {
+    const mounted = middleware();
+    afterSpec(mounted.close);
+    const { server, url } = await listen(connectApp().use(mounted));
+    const own = new WebSocketServer({ noServer: true });
+    server.on(
+      'upgrade',
+      (req, socket, head) => req.url === '/reload' && own.handleUpgrade(req, socket, head, (one) => one.send('own')),
+    );
+    await (await clientOf(url).backend.webSocket('/chat')).send('mocked');
+    expect([await (await dial(url, '/chat')).next(), await (await dial(url, '/reload')).next()]).toEqual([
+      'mocked',
+      'own',
+    ]);
+  });
+});
+
+const TOKEN = '9f86d081884c7d659a2feaa0c55ad015';
+
+/** Greets, answers, and tells all sockets of an HTTP write. */
+async function chatBackend() {
+  const { server, ...real } = await listen((_req, res) => {
+    for (const socket of sockets.clients) socket.send('written');
+    res.end();
+  });
+  const sockets = new WebSocketServer({ server, perMessageDeflate: { threshold: 0 } });
+  sockets.on('connection', (socket) => {
+    socket.send(`42["hello",{"accessToken":"${TOKEN}"}]`);
+    socket.on('message', (bytes) => {
+      if (String(bytes) === 'bye') socket.close(4000, 'Bye');
+      else socket.send(String(bytes) === 'bytes' ? Buffer.from([1, 2]) : `got ${String(bytes).slice(0, 5)}`);
+    });
+  });
+  return real;
+}
+
+it('a proxied socket shows in the report, the inspector and HAR, without credentials', async () => {
+  const { url, ask } = await serve({ target: (await chatBackend()).url });
+  const page = await dial(url);
+  expect([await page.next(), await page.ask('one')]).toEqual([jasmine.stringContaining(TOKEN), 'got one']);
+  const report = (await ask('/__flowmock/explain', { json: {} })).json().text;
+  const har = await ask('/__flowmock/har');
+  expect(report).toContain('/api/chat from the page: one\n  /api/chat to the page: got one');
+  expect(har.json().log.entries[0]._webSocketMessages.map(({ type }) => type)).toEqual(['receive', 'send', 'receive']);
+  expect((await ask('/__flowmock/requests/1')).json().messages[1]).toEqual({ isFromPage: true, text: 'one', size: 3 });
+  expect(report + har.text).not.toContain(TOKEN);
+});
+
+describe('a recorded socket', () => {
+  const talk = (password) => (server) =>
+    asSpec(server, 'chats', async ({ url, ask, backend }) => {
+      const page = await dial(url, '/api/chat', ['v1']);
+      const token = JSON.parse((await page.next()).slice(2))[1].accessToken;
+      const heard = [
+        page.socket.protocol,
+        await page.ask(`42["login",${JSON.stringify({ password, token, at: Date.now() })}]`),
+      ];
+      heard.push(await page.ask('bytes'));
+      await ask('/api/items', { json: {} });
+      heard.push(await page.next(), await page.ask('again'));
+      page.socket.send('bye');
+      heard.push(await page.closed);
+      await backend.verify();
+      return heard;
+    });
+  let recordings;
+  let live;
+
+  beforeEach(async () => {
+    recordings = tempFolder();
+    const recorder = await serve({ target: (await chatBackend()).url, recordings, mode: 'record' });
+    live = await talk('sesame-1234')(recorder);
+    await recorder.close();
+  });
+
+  it('replays the conversation, and holds no credential', async () => {
+    expect(live).toEqual(['v1', 'got 42["l', [1, 2], 'written', 'got again', [4000, 'Bye']]);
+    expect(await talk('other-5678')(await serve({ recordings }))).toEqual(live);
+    expect(JSON.stringify(filesIn(recordings))).not.toMatch(`${TOKEN}|sesame`);
+  });
+
+  it('sends nothing before its cause, and says when a message was not recorded', async () => {
+    await asSpec(await serve({ recordings }), 'chats', async ({ url, ask, backend }) => {
+      const page = await dial(url);
+      await page.next();
+      page.socket.send('something else');
+      await once(page.socket.ping() ?? page.socket, 'pong');
+      expect(await messageOf(backend.verify())).toContain('Nothing recorded fits the message something else');
+      expect((await ask('/__flowmock/requests/1')).json().messages).toHaveSize(2);
+    });
+  });
+});
