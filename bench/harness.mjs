@@ -110,12 +110,12 @@ export async function wrk(url, seconds, spread) {
 }
 
 /**
- * Requests a second and memory for each `{ command, warmUp?, spread? }`: the median of three runs. Each run has new
+ * Requests a second and memory for each `{ command, warmUp?, spread? }`: the median of some runs. Each run has new
  * processes, since two of the same program can differ by a tenth. They take turns by the second, to share any noise.
  */
-export async function underLoad(entries, path) {
+export async function underLoad(entries, path, rounds = 3) {
   const runs = entries.map(() => []);
-  for (let run = 0; run < 3; run++) {
+  for (let run = 0; run < rounds; run++) {
     const servers = [];
     for (const { command, warmUp = 3, spread } of entries) {
       const server = { ...(await start(command, path)), spread, rate: 0 };
@@ -130,8 +130,10 @@ export async function underLoad(entries, path) {
       await stop();
     }
   }
-  const medians = (field) => runs.map((three) => median(three.map((one) => one[field])));
-  return { rates: medians('rate'), memory: medians('memory') };
+  const medians = (field) => runs.map((all) => median(all.map((one) => one[field])));
+  /** The second entry's figure over the first's, for each run. */
+  const ratios = (field) => runs[1]?.map((one, run) => one[field] / runs[0][run][field]);
+  return { rates: medians('rate'), memory: medians('memory'), ratios };
 }
 
 export function printTable(header, rows) {

@@ -5,6 +5,7 @@ import {
   bodyOf,
   flowmock,
   here,
+  median,
   mocksFile,
   pathOf,
   printTable,
@@ -62,9 +63,27 @@ function load(count, names) {
   return underLoad(entries, pathOf(count / 2));
 }
 
+export async function many() {
+  const entries = [bare(10_000), SERVERS.flowmock(10_000)].map((command) => ({ command }));
+  const { rates, memory, ratios } = await underLoad(entries, pathOf(5000), 7);
+  const row = (title, values, field, sign, target) => {
+    const all = ratios(field).toSorted((a, b) => a - b);
+    return [
+      title,
+      ...values,
+      ratio(median(all), 1, 'bare', sign, target),
+      `${all[0].toFixed(2)} to ${all.at(-1).toFixed(2)}`,
+    ];
+  };
+  printTable(
+    ['10,000 mocks', 'bare node:http', 'flowmock', 'flowmock is', 'over the runs'],
+    [row('requests/s', rates, 'rate', '≥', 0.85), row('memory after the load, MB', memory, 'memory', '≤', 2.2)],
+  );
+}
+
 export async function mocks() {
   const names = Object.keys(SERVERS);
-  const [few, many, most] = [await load(10, names), await load(1000, names), await load(10_000, names.slice(0, 2))];
+  const [few, more] = [await load(10, names), await load(1000, names)];
   const starts = await startTimes(
     names.map((name) => SERVERS[name](10)),
     pathOf(5),
@@ -80,8 +99,7 @@ export async function mocks() {
     ['', ...names, 'flowmock is'],
     [
       first,
-      row('requests/s, 1,000 mocks', many.rates, '≥', 0.7),
-      row('requests/s, 10,000 mocks', most.rates, '≥', 0.7),
+      row('requests/s, 1,000 mocks', more.rates, '≥', 0.7),
       row('start to first answer, ms', starts, '≤', 2),
       row('memory after the load, MB', few.memory, '≤', 2.5),
     ],

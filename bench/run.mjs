@@ -2,12 +2,12 @@
 import { cpus } from 'node:os';
 import { helpers } from './helpers.mjs';
 import { memory } from './memory.mjs';
-import { mocks } from './mocks.mjs';
+import { many, mocks } from './mocks.mjs';
 import { openapi } from './openapi.mjs';
 import { recordings } from './recordings.mjs';
 import { waiting } from './waiting.mjs';
 
-const PARTS = { mocks, helpers, waiting, recordings, openapi, memory };
+const PARTS = { mocks, many, helpers, waiting, recordings, openapi, memory };
 const named = process.argv.slice(2);
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);

@@ -6,7 +6,7 @@ import type { Fields, UploadedFile } from '../../protocol/types';
 import { InputError, messageOf } from '../../protocol/validate';
 import { decodeContent } from './content-encoding';
 import { nestsDeeperThan, tryParseJson } from './json/json-text';
-import { type Multipart, parseMultipart } from './multipart';
+import type * as Multiparts from './multipart';
 
 export const parseFields = (text: string): Fields =>
   parse(text, '&', '=', { maxKeys: 0, decodeURIComponent: decodeEscapes }) as Fields;
@@ -33,7 +33,7 @@ export class Body {
   overLimit = false;
   /** Set when the bytes still have a Content-Encoding, which could not be undone. */
   encoded = false;
-  multipart?: Multipart;
+  multipart?: Multiparts.Multipart;
 
   constructor(
     readonly bytes: Buffer,
@@ -55,7 +55,8 @@ export class Body {
     try {
       const plain = decodeContent(raw, headers['content-encoding'], limits.bodyBytes);
       if (plain) body = new Body(plain, type);
-      if (/^multipart\/form-data/i.test(type)) body.multipart = await parseMultipart(body.bytes, type);
+      if (/^multipart\/form-data/i.test(type))
+        body.multipart = await (require('./multipart') as typeof Multiparts).parseMultipart(body.bytes, type);
     } catch (error) {
       if (error instanceof RangeError) return Body.tooLarge(limits);
       body.error = `The request body is broken: ${messageOf(error)}`;

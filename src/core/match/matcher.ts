@@ -4,7 +4,7 @@ import { isObject } from '../../protocol/validate';
 import type { Difference, WireField, WireMatch, WireMatchFields } from '../../protocol/wire';
 import { subsetDifferences, toRegExp } from '../http/json/json-subset';
 import type { RequestView } from '../http/request-view';
-import { type Params, parseUrlPattern, type UrlPattern } from './url-pattern';
+import { type Params, UrlPattern } from './url-pattern';
 
 type Check = (request: RequestView) => Difference[];
 type Expected = string | RegExp | string[] | undefined;
@@ -61,20 +61,30 @@ export class Matcher {
   /** A query value that every matching request has, for the index. */
   readonly queryKey?: [name: string, value: string];
   private readonly fields: WireMatchFields;
-  private readonly checks: Check[] = [];
+  private compiled?: Check[];
 
   constructor(match: WireMatch) {
     this.fields = typeof match === 'string' ? splitMatch(match) : match;
-    const { method, url, query, headers, form, body, json, operationName } = this.fields;
-    const { checks } = this;
+    const { method, url, query } = this.fields;
     this.method = method === '*' ? undefined : method?.toUpperCase();
+    this.pattern = typeof url === 'string' ? new UrlPattern(url) : undefined;
+    const wanted = [...(this.pattern?.query ?? []), ...expectations(query)];
+    this.queryKey = wanted.find((pair): pair is [string, string] => typeof pair[1] === 'string');
+  }
+
+  /** Made when a request first comes near, since of many mocks most never meet one. */
+  private get checks(): Check[] {
+    this.compiled ??= this.compile();
+    return this.compiled;
+  }
+
+  private compile(): Check[] {
+    const { url, query, headers, form, body, json, operationName } = this.fields;
+    const checks: Check[] = [];
     if (this.method) checks.push(valueCheck('method', this.method, (request) => request.method));
-    if (typeof url === 'string') {
-      this.pattern = parseUrlPattern(url);
-      checks.push(...patternChecks(this.pattern));
-    } else if (url) checks.push(regExpCheck(toRegExp(url)));
+    if (this.pattern) checks.push(...patternChecks(this.pattern));
+    else if (typeof url === 'object') checks.push(regExpCheck(toRegExp(url)));
     for (const [name, value] of [...(this.pattern?.query ?? []), ...expectations(query)]) {
-      if (typeof value === 'string') this.queryKey ??= [name, value];
       checks.push(valueCheck(`query.${name}`, value, (request) => request.query[name]));
     }
     for (const [name, value] of expectations(headers)) {
@@ -88,6 +98,7 @@ export class Matcher {
     }
     if (body !== undefined) checks.push(valueCheck('body', toExpected(body), (request) => request.body.text));
     if (json !== undefined) checks.push((request) => subsetDifferences(json, request.body.json, 'json'));
+    return checks;
   }
 
   get hasUrl(): boolean {

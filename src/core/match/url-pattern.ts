@@ -3,20 +3,11 @@ import { canonicalSegment } from '../http/paths';
 
 export type Params = Record<string, string>;
 
-export interface UrlPattern {
-  /** Set when the pattern is an absolute URL. */
-  origin?: { text: string; regExp: RegExp };
-  path: string;
-  /** The leading segments that an index can follow, with `null` for a parameter. */
-  segments: Array<string | null>;
-  /** True when a wildcard follows those segments. */
-  open: boolean;
-  /** Listed query values. No value means that the name only has to be present. */
-  query: Array<[name: string, value: string | RegExp | undefined]>;
-  /** Takes a canonical path, and gives its parameters if it fits. */
-  exec(path: string): Params | undefined;
-}
+type Origin = { text: string; regExp: RegExp };
+type Query = Array<[name: string, value: string | RegExp | undefined]>;
+type Exec = (path: string) => Params | undefined;
 
+const NO_QUERY: Query = [];
 const NO_PARAMS: Params = Object.freeze({});
 
 export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
@@ -31,7 +22,7 @@ function wildcardSource(text: string, literal: (part: string) => string): string
     .join('.*');
 }
 
-function parseOrigin(written: string): UrlPattern['origin'] {
+function parseOrigin(written: string): Origin {
   const text = written
     .toLowerCase()
     .replace(/^ws/, 'http')
@@ -39,7 +30,7 @@ function parseOrigin(written: string): UrlPattern['origin'] {
   return { text, regExp: new RegExp(`^${wildcardSource(text, String)}$`) };
 }
 
-function parseQuery(search: string): UrlPattern['query'] {
+function parseQuery(search: string): Query {
   return search
     .split('&')
     .filter(Boolean)
@@ -50,7 +41,7 @@ function parseQuery(search: string): UrlPattern['query'] {
     });
 }
 
-function compilePath(written: string[]): UrlPattern['exec'] {
+function compilePath(written: string[]): Exec {
   if (!written.some((segment) => isParameter(segment) || segment.includes('*'))) {
     const literal = written.map(canonicalSegment).join('/');
     return (path) => (path === literal ? NO_PARAMS : undefined);
@@ -64,19 +55,39 @@ function compilePath(written: string[]): UrlPattern['exec'] {
   };
 }
 
-/** Reads `https://host/users/:id/*?active=1`, of which only the path is required. */
-export function parseUrlPattern(pattern: string): UrlPattern {
-  const [, origin, writtenPath, search = ''] = /^(\w+:\/\/[^/?#]*)?([^?#]*)\??([^#]*)/.exec(pattern) ?? [];
-  const path = writtenPath || '/';
-  const written = path.split('/');
-  const wildcard = written.findIndex((segment) => !isParameter(segment) && segment.includes('*'));
-  const indexed = wildcard < 0 ? written : written.slice(0, wildcard);
-  return {
-    origin: origin ? parseOrigin(origin) : undefined,
-    path,
-    segments: indexed.map((segment) => (isParameter(segment) ? null : canonicalSegment(segment))),
-    open: wildcard >= 0,
-    query: parseQuery(search),
-    exec: compilePath(written),
-  };
+const isWild = (segment: string): boolean => !isParameter(segment) && segment.includes('*');
+
+/** `https://host/users/:id/*?active=1`, of which only the path is required. */
+export class UrlPattern {
+  /** Set when the pattern is an absolute URL. */
+  readonly origin?: Origin;
+  readonly path: string;
+  /** Listed query values. No value means that the name only has to be present. */
+  readonly query: Query;
+  private compiled?: Exec;
+
+  constructor(pattern: string) {
+    const [, origin, path, search] = /^(\w+:\/\/[^/?#]*)?([^?#]*)\??([^#]*)/.exec(pattern) ?? [];
+    this.origin = origin ? parseOrigin(origin) : undefined;
+    this.path = path || '/';
+    this.query = search ? parseQuery(search) : NO_QUERY;
+  }
+
+  /** The leading segments that an index can follow, with `null` for a parameter. */
+  get segments(): Array<string | null> {
+    const written = this.path.split('/');
+    const indexed = this.open ? written.slice(0, written.findIndex(isWild)) : written;
+    return indexed.map((segment) => (isParameter(segment) ? null : canonicalSegment(segment)));
+  }
+
+  /** True when a wildcard follows those segments. */
+  get open(): boolean {
+    return this.path.includes('*') && this.path.split('/').some(isWild);
+  }
+
+  /** Takes a canonical path, and gives its parameters if it fits. */
+  exec(path: string): Params | undefined {
+    this.compiled ??= compilePath(this.path.split('/'));
+    return this.compiled(path);
+  }
 }

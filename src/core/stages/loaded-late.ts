@@ -1,9 +1,10 @@
-// The parts that a server with only mocks never needs, and so does not load.
+// The parts that a server with plain mocks never needs, and so does not load.
 import type * as Forward from './forward';
 import type * as Record from './record';
 import type * as Replay from './replay';
+import type * as Slow from './slow-replies';
 
-function late<Work extends (...args: never[]) => true>(load: () => Work): Work {
+function late<Work extends (...args: never[]) => unknown>(load: () => Work): Work {
   let work: Work | undefined;
   return ((...args) => {
     work ??= load();
@@ -14,3 +15,6 @@ function late<Work extends (...args: never[]) => true>(load: () => Work): Work {
 export const forward: typeof Forward.forward = late(() => require('./forward').forward);
 export const record: typeof Record.record = late(() => require('./record').record);
 export const replay: typeof Replay.replay = late(() => require('./replay').replay);
+export const sendFault: typeof Slow.sendFault = late(() => require('./slow-replies').sendFault);
+export const sendStream: typeof Slow.sendStream = late(() => require('./slow-replies').sendStream);
+export const sendThrottled: typeof Slow.sendThrottled = late(() => require('./slow-replies').sendThrottled);

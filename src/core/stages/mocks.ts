@@ -8,7 +8,7 @@ import { type Mock, replyAt, streamOf } from '../state/rules';
 import { passMocked } from './asked';
 import { callFunction, chooseRule } from './choose-rule';
 import { wait } from './delay';
-import { sendFault, sendStream, sendThrottled } from './slow-replies';
+import { sendFault, sendStream, sendThrottled } from './loaded-late';
 import type * as Sockets from './sockets/scripted';
 import { andThen, type Stage } from './stage';
 import { sendStored } from './stored';

@@ -1,5 +1,5 @@
 import { CONTROL_PATH, SWITCH_HEADER } from '../../protocol/wire';
-import { insertIntoPage } from './insert-into-page';
+import type * as Pages from './insert-into-page';
 import type { Stage } from './stage';
 
 /** The page's script reads its address in the same way. */
@@ -22,7 +22,7 @@ export const applySwitch: Stage = (exchange, engine) => {
     for (const name of ['accept-encoding', 'if-none-match', 'if-modified-since']) delete headers[name];
     const below = exchange.req.url ?? '/';
     const mount = exchange.route.url.slice(0, exchange.route.url.length - below.length + 1).replace(/\/$/, '');
-    insertIntoPage(
+    (require('./insert-into-page') as typeof Pages).insertIntoPage(
       res,
       `src="${/^(\/[\w.~-]+)*$/.test(mount) ? mount : ''}${CONTROL_PATH}switch.js" data-word="${word}"`,
     );

@@ -1,6 +1,7 @@
 // The connections to a backend. They are Node's own, since undici refuses responses that browsers take: a 304 with a
 // length, or a 100 that nobody asked for.
-import * as http from 'node:http';
+import http = require('node:http');
+
 import type * as Https from 'node:https';
 import { isIP, type Socket } from 'node:net';
 import type * as Tls from 'node:tls';

@@ -11,7 +11,10 @@ import type { RecordingStore, StoreOptions } from '../recordings/recording-store
 import { PathMap } from './path-map';
 import type { Route } from './route';
 import type { Translation } from './translation';
-import { type Outgoing, proxyInEnvironment, Transport } from './transport';
+import type * as Transports from './transport';
+import type { Outgoing, Transport } from './transport';
+
+const transports = (): typeof Transports => require('./transport');
 
 const DEFAULT_TIMEOUT = 30_000;
 
@@ -26,9 +29,9 @@ export interface Passage {
 export class Upstream {
   readonly target?: URL;
   readonly paths: PathMap;
-  readonly transport: Transport;
   /** False where cookies have to stay as the backend sent them. */
   readonly translates: boolean = true;
+  private connections?: Transport;
   private recordings?: RecordingStore;
   private readonly addedHeaders: HeaderMap;
 
@@ -44,9 +47,13 @@ export class Upstream {
       [context ?? (host ? '/' : '/api')].flat().map(withoutSlash),
       rewrite,
     );
-    this.transport = new Transport(options);
     this.addedHeaders = lowerCaseHeaders({ ...(this.target && loginOf(this.target)), ...options.headers });
     hideInMessages(options.redact || []);
+  }
+
+  get transport(): Transport {
+    this.connections ??= new (transports().Transport)(this.options);
+    return this.connections;
   }
 
   get label(): string {
@@ -123,12 +130,12 @@ export class Upstream {
   }
 
   async close(): Promise<void> {
-    this.transport.close();
+    this.connections?.close();
   }
 
   private proxyAdvice(target: URL): string {
     try {
-      const proxy = proxyInEnvironment(target);
+      const proxy = transports().proxyInEnvironment(target);
       if (proxy && this.options.useEnvProxy) return `. It was asked through the proxy ${proxy.origin} (useEnvProxy)`;
       return proxy ? `. The environment names the proxy ${proxy.origin}: to go through it, set useEnvProxy` : '';
     } catch {

@@ -7,9 +7,11 @@ import type { WireHosts } from '../../protocol/wire';
 import type { RequestView } from '../http/request-view';
 import type { Scope } from '../state/scope';
 import { interceptedHosts, type Route } from './route';
-import type { Mapping } from './translation';
-import { Translation } from './translation';
+import type * as Translations from './translation';
+import type { Mapping, Translation } from './translation';
 import { Upstream } from './upstream';
+
+let translations: typeof Translations | undefined;
 
 const folderFor = (name: string, { recordings }: ServerOptions): string | undefined =>
   recordings && join(recordings, name.replace(/[^\w.-]/g, '_'));
@@ -124,7 +126,8 @@ export class Upstreams {
     const [page] = mappingOf(this.appRoot);
     // What a host that is let through says of a backend is its own affair, but it may send the browser back to the app.
     const others = [host === 'pass' ? [] : this.list.flatMap(mappingOf), page ?? []].flat();
-    return new Translation(
+    translations ??= require('./translation') as typeof Translations;
+    return new translations.Translation(
       { own, others, page: host === 'own' ? undefined : page, changeOrigin: upstream.options.changeOrigin !== false },
       url,
     );
