@@ -49,6 +49,7 @@ describe('the inspector', () => {
     markup: ['text/html', HOSTILE],
     JSON: ['application/json', `{"__proto__":{"a":1},${JSON.stringify(HOSTILE)}:[${JSON.stringify(HOSTILE)}]}`],
     'big numbers': ['application/json', '{"id":9007199254740993}'],
+    'mixed line ends': ['text/plain', 'a\r\nb\nc\rd\n'],
     bytes: ['image/png', Buffer.from([0x89, 0xff])],
   };
   for (const [name, [type, body]] of Object.entries(BODIES)) {
@@ -65,6 +66,33 @@ describe('the inspector', () => {
       expect([(await ask(path, { body: 'x' })).bytes, real.seen.length]).toEqual([Buffer.from(body), 1]);
     });
   }
+
+  it('picks a preset', async () => {
+    const { backend, ask } = await inspect();
+    for (const status of [201, 202])
+      await backend.definePreset(`as ${status}`, (preset) => preset.mock('/a', { status }));
+    for (const [name, status] of [
+      ['as 202', 202],
+      ['as 201', 201],
+      ['', 404],
+    ]) {
+      await (await find(`#preset option[value="${name}"]`)).click();
+      await driver.wait(async () => (await ask('/a')).status === status, 20_000);
+    }
+    expect((await ask('/__flowmock/presets')).json().map(({ used }) => used)).toEqual([false, false]);
+  });
+
+  it("shows a socket's messages", async () => {
+    const { backend, url } = await inspect();
+    await (await backend.webSocket('/chat')).onMessage(() => 'Hello');
+    await driver.executeScript(
+      "const socket = new WebSocket(arguments[0]); socket.onopen = () => socket.send('Hi');",
+      `${url.replace('http', 'ws')}/chat`,
+    );
+    await (await find('#requests tr[data-by=mock]')).click();
+    await shows('#detail', '↓ Hello');
+    expect(await textOf('#messages')).toBe('↑ Hi\n↓ Hello');
+  });
 
   it('asks for the token, and switches scope, mode and delay', async () => {
     const token = 'open-sesame';

@@ -87,10 +87,12 @@ for (const [source, make] of Object.entries(SOURCES)) {
         cpSync('fixtures/app', join(cwd, 'dist'), { recursive: true });
         const imports = Object.entries(ENTRIES).map(([entry, name]) => `import { ${name} } from '${entry}';`);
         const typed = `${imports.join('\n')}\n${readFileSync('test/support/typed-spec.txt', 'utf8')}`;
-        writeFiles(cwd, { ...examplesIn('README.md'), 'types.ts': typed });
+        const files = examplesIn('README.md');
+        const strictly = files['protractor.conf.ts'].replace("{ app: 'dist' }", "{ app: 'dist', strict: true }");
+        writeFiles(cwd, { ...files, 'protractor.conf.ts': strictly, 'types.ts': typed });
       });
 
-      it("runs the README's example", async () => {
+      it("runs the README's example, strictly", async () => {
         const protractor = join(ROOT, 'node_modules/protractor/bin/protractor');
         const args = ['--require', require.resolve('tsx/cjs'), protractor, 'protractor.conf.ts', ...chromeFlags];
         expectSuccess(await runNode(args, { cwd }));

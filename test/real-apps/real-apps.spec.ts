@@ -19,8 +19,8 @@ const APPS = [
     name: 'node-red',
     start: startNodeRed,
     held: 1,
-    // The editor makes up a new node's id, and /comms is its WebSocket.
-    options: { ignoreJsonFields: ['flows.id'], strict: { ignore: ['GET /comms'] } },
+    // The editor makes up a new node's id.
+    options: { ignoreJsonFields: ['flows.id'] },
   },
   { name: 'syncthing', start: startSyncthing, held: 2 },
   { name: 'tiddlywiki', start: startTiddlyWiki, held: 0 },
