@@ -1,5 +1,5 @@
 // Installs the package as users do, and runs the README's first example from it.
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromeFlags } from './support/chrome';
 import { tempFolder, writeFiles } from './support/clean-up';
@@ -82,7 +82,9 @@ for (const [source, make] of Object.entries(SOURCES)) {
 
     describe('beside Protractor', () => {
       beforeAll(() => {
-        for (const name of ['protractor', '@types'])
+        const types = readdirSync('node_modules/@types').map((name) => `@types/${name}`);
+        mkdirSync(join(cwd, 'node_modules/@types'), { recursive: true });
+        for (const name of ['protractor', ...types].filter((one) => !existsSync(join(cwd, 'node_modules', one))))
           symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
         cpSync('fixtures/app', join(cwd, 'dist'), { recursive: true });
         const imports = Object.entries(ENTRIES).map(([entry, name]) => `import { ${name} } from '${entry}';`);

@@ -45,7 +45,7 @@ describe('a socket in Chromium', () => {
   it('is scripted for socket.io, as the manual says', async () => {
     const { backend, url } = await serve({ app });
     const io = await backend.webSocket('/socket.io/');
-    await io.send('0{"sid":"a","pingInterval":25000,"pingTimeout":20000}');
+    await io.send('0{"sid":"a","upgrades":[],"pingInterval":25000,"pingTimeout":20000}');
     await io.onMessage(({ text }) => (text === '40' ? '40{"sid":"b"}' : undefined));
     const driver = await browserAt(url);
     await run(
