@@ -44,8 +44,8 @@ describe('a socket in Chromium', () => {
 
   it('is scripted for socket.io, as the manual says', async () => {
     const { backend, url } = await serve({ app });
-    const io = await backend.webSocket('/socket.io/');
-    await io.send('0{"sid":"a","upgrades":[],"pingInterval":25000,"pingTimeout":20000}');
+    const greeting = '0{"sid":"a","upgrades":[],"pingInterval":25000,"pingTimeout":20000}';
+    const io = await backend.webSocket('/socket.io/', { greeting });
     await io.onMessage(({ text }) => (text === '40' ? '40{"sid":"b"}' : undefined));
     const driver = await browserAt(url);
     await run(
@@ -58,6 +58,9 @@ describe('a socket in Chromium', () => {
       .until('42["say","Hi"]');
     await io.send('42["news","Open"]');
     expect(await run(driver, 'return news')).toBe('Open');
+    await run(driver, "window.again = next('connect');");
+    await io.drop();
+    await run(driver, 'await again;');
   });
 
   it('is recorded from a real socket.io server, and replayed with that off', async () => {

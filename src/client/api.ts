@@ -69,6 +69,8 @@ export interface EventStream extends Handle {
 export interface SocketOptions {
   /** The subprotocol that the page has to offer. Default: the first that it offers. */
   protocol?: string;
+  /** A message that each page gets as it connects. */
+  greeting?: unknown;
 }
 
 /** The server's end of the WebSockets that one match accepts. */

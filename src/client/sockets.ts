@@ -36,6 +36,17 @@ function decodeMessage(message: WireMessage): SocketMessage {
   return Object.defineProperty({ text, json }, 'bytes', { value: bytes }) as SocketMessage;
 }
 
+/** A match or a marker that was ignored would quietly weaken an assertion. */
+const withoutArguments =
+  <Value>(read: () => Value) =>
+  (...args: unknown[]): Value => {
+    if (args.length > 0)
+      throw new Error(
+        "A socket's messages take no match and no marker. Use map(), or clearRequests() to forget the earlier ones",
+      );
+    return read();
+  };
+
 export function webSocket(connection: Connection, match: Match, options: SocketOptions = {}): Ready<Socket> {
   const members = (id: () => number): Socket => {
     const post = (route: string, body: () => unknown): Promise<void> =>
@@ -66,7 +77,7 @@ export function webSocket(connection: Connection, match: Match, options: SocketO
       });
     return {
       send: (data) => post('messages', () => encodeMessage(data)),
-      close: (how) => post('close', () => how ?? {}),
+      close: (how) => post('close', () => (typeof how === 'number' ? { code: how } : (how ?? {}))),
       drop: () => post('close', () => ({ drop: true })),
       remove: () => command(connection, 'DELETE', () => `mocks/${id()}`),
       onMessage(answer) {
@@ -88,15 +99,19 @@ export function webSocket(connection: Connection, match: Match, options: SocketO
           site,
         );
       },
-      lastMessage: () => live('last', (messages) => messages.at(-1)),
-      messages: () => live('all', (messages) => [...messages]),
+      lastMessage: withoutArguments(() => live('last', (messages) => messages.at(-1))),
+      messages: withoutArguments(() => live('all', (messages) => [...messages])),
       connections: () => live('connections', (_messages, { connections }) => connections.map(decodeRequest)),
     };
   };
   const fields = (): (() => object) => {
-    if (!isObject(options) || Object.keys(options).some((name) => name !== 'protocol'))
-      throw new Error('The options must be an object with only protocol');
-    return () => options;
+    if (!isObject(options) || Object.keys(options).some((name) => name !== 'protocol' && name !== 'greeting'))
+      throw new Error('The options must be an object with only protocol and greeting');
+    const given = {
+      ...options,
+      greeting: options.greeting === undefined ? undefined : encodeMessage(options.greeting),
+    };
+    return () => given;
   };
   return declare(connection, { route: 'sockets', match, fields, needsOwner: true, members });
 }

@@ -205,6 +205,7 @@ export const mocksFileSchema: Schema<MocksFile> = v.lazy(
 );
 
 export const socketSchema: Schema<WireSocket> = fields({
+  greeting: v.optional(v.lazy(() => messageSchema)),
   ...ruleFields,
   protocol: v.optional(v.pipe(text, v.regex(TOKEN, 'must be the name of a subprotocol'))),
 });

@@ -33,7 +33,7 @@ export function hideInMessages(names: string[]): void {
 
 /** Wider than what recordings remove, because a message loses nothing by hiding too much. */
 export const isSensitive: SecretTest = (name) =>
-  /authorization|cookie|passw|secret|token|apikey|signature|credential|sessionid/.test(plainName(name)) ||
+  /authorization|cookie|passw|passcode|secret|token|apikey|signature|credential|sessionid/.test(plainName(name)) ||
   listed.has(plainName(lastPart(name)));
 
 /** Replaces secret values in a URL's query or fragment, or in a form body. */

@@ -72,6 +72,7 @@ export interface WireClose {
 
 export interface WireSocket extends WireRule {
   protocol?: string;
+  greeting?: WireMessage;
 }
 
 export interface WireSocketQuery {

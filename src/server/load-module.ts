@@ -39,7 +39,12 @@ function hookTypeScript(file: string): boolean {
   if (require.extensions['.ts'] && !/^load[A-Z]?TS$/.test(require.extensions['.ts'].name)) return true;
   const LOADERS = {
     'tsx/cjs/api': undefined,
-    'ts-node': { transpileOnly: true, compilerOptions: { module: 'commonjs' }, moduleTypes: { '**': 'cjs' } },
+    'ts-node': {
+      transpileOnly: true,
+      skipProject: true,
+      compilerOptions: { module: 'commonjs', target: 'es2020', esModuleInterop: true },
+      moduleTypes: { '**': 'cjs' },
+    },
   };
   for (const [name, options] of Object.entries(LOADERS)) {
     const path = resolveFrom(file, name);

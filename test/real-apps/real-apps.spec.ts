@@ -19,8 +19,8 @@ const APPS = [
     name: 'node-red',
     start: startNodeRed,
     held: 1,
-    // The editor makes up a new node's id.
-    options: { ignoreJsonFields: ['flows.id'] },
+    // The editor makes up a new node's id. What it has said on its socket by the end of a spec depends on timing.
+    options: { ignoreJsonFields: ['flows.id'], strict: { ignore: ['GET /comms'] } },
   },
   { name: 'syncthing', start: startSyncthing, held: 2 },
   { name: 'tiddlywiki', start: startTiddlyWiki, held: 0 },

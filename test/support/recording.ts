@@ -39,3 +39,12 @@ export async function recorded(answer, steps, { recordings = tempFolder(), ...op
     replayer: () => serve({ ...options, recordings }),
   };
 }
+
+/** Steps that make these calls in turn, and give the answers. */
+export const walk =
+  (...calls) =>
+  async ({ text }) => {
+    const answers = [];
+    for (const one of calls) answers.push(await text(...one));
+    return answers;
+  };

@@ -4,12 +4,14 @@ import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
 import { NO_BYTES } from '../http/answer';
 import { decoded } from '../http/content-encoding';
 import { DEFAULT_LIMITS } from '../http/limits';
-import { redactBody } from '../recordings/redact';
+import { redactBody, redactJson, redactLines, tokensAmongProtocols } from '../recordings/redact';
 import type { Capture } from '../state/capture';
 import type { LoggedMessage, MessageLog } from '../state/message-log';
 
 function pairs(fields: Record<string, string | string[] | undefined>, isSecret: SecretTest): object[] {
   const hide = (name: string, value: string): string => {
+    if (name === 'sec-websocket-protocol' && isSecret('authorization'))
+      return tokensAmongProtocols(value).reduce((clean, token) => clean.replace(token, REDACTED), value);
     if (!isSecret(name)) return /^(location|referer|link)$/.test(name) ? redactUrl(value, isSecret) : value;
     return name === 'set-cookie' ? value.replace(/=[^;]+/, `=${REDACTED}`) : REDACTED;
   };
@@ -26,7 +28,9 @@ function content(bytes: Buffer, type: unknown, isSecret: SecretTest): object {
 
 /** As Chrome's own export has them. */
 function messageOf({ bytes, isBinary, isFromPage, time }: LoggedMessage, isSecret: SecretTest): object {
-  const data = isBinary ? bytes.toString('base64') : redactBody(bytes, 'application/json', isSecret).toString();
+  // With no headers to carry them, a socket's credentials go by any name.
+  const isHidden: SecretTest = (name) => isSecret(name) || (isSecret('password') && /^(token|passcode)$/i.test(name));
+  const data = isBinary ? bytes.toString('base64') : redactLines(redactJson(bytes.toString(), isHidden), isHidden);
   return { type: isFromPage ? 'send' : 'receive', time: time / 1000, opcode: isBinary ? 2 : 1, data };
 }
 

@@ -1,3 +1,4 @@
+import { bytesOf } from '../../protocol/messages';
 import {
   callResultSchema,
   delayRuleSchema,
@@ -132,7 +133,11 @@ export const ruleRoutes: Routes = {
 
   'POST sockets': (call) => {
     const input = call.input(socketSchema);
-    return add(call, 'mocks', input, { replies: [], socket: new SocketScript(input.protocol) });
+    const greeting = input.greeting && {
+      bytes: bytesOf(input.greeting),
+      isBinary: input.greeting.base64 !== undefined,
+    };
+    return add(call, 'mocks', input, { replies: [], socket: new SocketScript(input.protocol, greeting) });
   },
 
   'GET channel': ({ engine, res }) => {

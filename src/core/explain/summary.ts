@@ -20,8 +20,8 @@ export function show(value: unknown): string {
 /** A socket's message for a report. JSON may stand behind a code, as socket.io has it. */
 export function showMessage({ bytes, isBinary }: { bytes: Buffer; isBinary: boolean }): string {
   if (isBinary) return `(${bytes.length} bytes)`;
-  const { redactJson }: typeof Redact = require('../recordings/redact');
-  return shorten(redactJson(redactUrl(bytes.toString('utf8', 0, 4096)), isSensitive));
+  const { redactJson, redactLines }: typeof Redact = require('../recordings/redact');
+  return shorten(redactJson(redactLines(redactUrl(bytes.toString('utf8', 0, 4096)), isSensitive), isSensitive));
 }
 
 export function describeDifferences(differences: Difference[]): string[] {

@@ -83,7 +83,7 @@ export class FolderStore implements RecordingStore {
     const call = isWrite(asked.request) ? this.knownCall(asked) : undefined;
     if (!call || !this.standOf(asked).player.knows(call.id)) return false;
     travel(asked.journey, call, asked.time);
-    return true;
+    return !this.standOf(asked).player.isExcess(call.id);
   }
 
   startRecording(asked: Asked, keeps: boolean): Recorder {

@@ -90,7 +90,7 @@ export interface RecordingStore {
   find(asked: Asked, mode: ReplayMode): Replay | undefined;
   /** Called as the request leaves. `keeps` leaves what the spec has recorded before. */
   startRecording(asked: Asked, keeps: boolean): Recorder;
-  /** Notes a call that a mock has answered, since the flow goes on from there all the same. Says whether it is recorded. */
+  /** Notes a call that a mock has answered, since the flow goes on from there all the same. Says whether it is recorded that often. */
   pass?(asked: Asked): boolean;
   /** Says what was near a request that has no recording, and leaves a draft of one. */
   miss(asked: Asked): RecordingMiss;

@@ -23,6 +23,19 @@ export function redactJson(text: string, isSecret: SecretTest): string {
   });
 }
 
+/** For messages with a header on each line, as STOMP has them. */
+export function redactLines(text: string, isSecret: SecretTest): string {
+  return text.replace(/^([\w-]{1,60})(: ?)([^\r\n]+)/gm, (line, name, colon, value) =>
+    isSecret(name, value) ? name + colon + REDACTED : line,
+  );
+}
+
+/** Browsers cannot give a socket headers, so pages offer their token as a subprotocol. */
+export const tokensAmongProtocols = (header: unknown): string[] =>
+  String(header ?? '')
+    .split(/,\s*/)
+    .filter((name) => name.length >= 20 && /(\d\D*){3}|[A-Z].*[A-Z]/.test(name));
+
 /** Takes credentials out of JSON and forms. Any other byte stays as it is. */
 export function redactBody(body: Buffer, contentType: unknown, isSecret: SecretTest): Buffer {
   const type = String(contentType);

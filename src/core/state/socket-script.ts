@@ -22,7 +22,10 @@ export class SocketScript {
   answerer?: Answerer;
   private waiting: Array<(peer: Peer) => void> = [];
 
-  constructor(readonly protocol?: string) {}
+  constructor(
+    readonly protocol?: string,
+    private readonly greeting?: Message,
+  ) {}
 
   send(message: Message): void {
     this.toAll((peer) => peer.send(message));
@@ -37,6 +40,7 @@ export class SocketScript {
 
   join(peer: Peer): void {
     this.peers.add(peer);
+    if (this.greeting) peer.send(this.greeting);
     // What comes after a close is for the next page.
     while (this.peers.has(peer) && this.waiting.length > 0) this.waiting.shift()?.(peer);
   }

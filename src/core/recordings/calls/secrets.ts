@@ -4,6 +4,7 @@ import { decodeEscapes } from '../../../protocol/escapes';
 import type { UpstreamOptions } from '../../../protocol/options';
 import { lastPart, plainName, REDACTED, type SecretTest, secretTest, standInOf } from '../../../protocol/secrets';
 import { readCookies } from '../../http/cookies';
+import { redactLines, tokensAmongProtocols } from '../redact';
 
 export const JWT = /\beyJ[\w-]{4,}\.eyJ[\w-]{4,}\.[\w-]*/g;
 
@@ -13,7 +14,7 @@ const SESSION_COOKIE = /sess|sid|token|auth|[cx]srf|key|secret|jwt|remember|logi
 const PREFERENCE_COOKIE =
   /lang|locale|theme|currency|zone|^tz$|country|region|consent|view|sort|mode|layout|size|pref/i;
 /** Such as `newPassword` and `password_confirmation`, but not `passwordRules`. */
-const PASSWORD = /pass(word|wd|phrase)(confirm(ation)?|repeat|again|\d)?$/;
+const PASSWORD = /pass(word|wd|phrase|code)(confirm(ation)?|repeat|again|\d)?$/;
 const STAND_IN = new RegExp(`^${REDACTED}(-\\d+)?$`);
 const KNOWN_AT_MOST = 200;
 
@@ -101,6 +102,7 @@ export class Secrets {
         if (isDistinct(value)) this.isSecret(name, value);
       }
     }
+    for (const token of tokensAmongProtocols(headers['sec-websocket-protocol'])) this.isSecret('token', token);
     if (!headers.cookie) return;
     for (const [name, value = ''] of Object.entries(readCookies(headers.cookie))) {
       const mayBeSession = SESSION_COOKIE.test(name) || (value.length >= 24 && !PREFERENCE_COOKIE.test(name));
@@ -127,7 +129,10 @@ export class Secrets {
       return verdict ? `${name}${colon}"${standInOf(verdict)}"` : all;
     };
     const text = value.includes('"') ? value.replace(ARGUMENT, hideArgument) : value;
-    return this.known.get(value) ?? this.hide(text).replace(JWT, REDACTED);
+    return (
+      this.known.get(value) ??
+      this.hide(text.includes('\n') ? redactLines(text, this.isSentSecret) : text).replace(JWT, REDACTED)
+    );
   }
 
   /** The tokens of a list get a number each, so that a request with one of them finds its own answer. */

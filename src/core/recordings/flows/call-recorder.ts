@@ -5,7 +5,7 @@ import type { Secrets } from '../calls/secrets';
 import { withoutNamedSecrets } from '../calls/stand-ins';
 import { variantOf } from '../calls/vary';
 import type { Asked, Recorder, SocketRecorder, StreamRecorder } from '../recording-store';
-import { redactJson } from '../redact';
+import { redactJson, redactLines } from '../redact';
 import { Watch } from '../watch';
 import { printAnswer, type SavedAnswer } from './answer-file';
 import type { FlowRecorder, Visit } from './flow-recorder';
@@ -65,7 +65,9 @@ export class CallRecorder implements Recorder {
     const answer = answerToSave(whole, this.saving());
     const { secrets } = this;
     const clean = (text: string, isSent: boolean): string => {
-      const body = Buffer.from(isSent ? secrets.hideSent(redactJson(text, secrets.isSentSecret)) : text);
+      const body = Buffer.from(
+        isSent ? secrets.hideSent(redactJson(text, secrets.isSentSecret)) : redactLines(text, secrets.isSecret),
+      );
       const named = withoutNamedSecrets(
         { status: 200, headers: { 'content-type': JSON_TYPE }, body },
         secrets,

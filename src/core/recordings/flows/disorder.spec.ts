@@ -1,15 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../../../../test/support/http';
-import { asSpec, filesIn, recorded } from '../../../../test/support/recording';
-
-const walk =
-  (...calls) =>
-  async ({ text }) => {
-    const answers = [];
-    for (const one of calls) answers.push(await text(...one));
-    return answers;
-  };
+import { asSpec, filesIn, recorded, walk } from '../../../../test/support/recording';
 
 function todos() {
   let items = ['Ada', 'Bob'];

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { tempFolder } from '../../../../test/support/clean-up';
 import { call, eventually, failureOf, messageOf, open, serve, upstream } from '../../../../test/support/http';
 import { startCli } from '../../../../test/support/processes';
-import { asSpec, filesIn, recorded } from '../../../../test/support/recording';
+import { asSpec, filesIn, recorded, walk } from '../../../../test/support/recording';
 
 /** A list with a search and a log, which are POSTs like the add. `bump` is a write that shows nothing of itself. */
 function shop(items = ['Ada']) {
@@ -27,13 +27,6 @@ const bump = ['/api/bump', { method: 'POST' }];
 const log = ['/api/log', { json: { event: 'view' } }];
 const search = (q) => ['/api/search', { json: { q } }];
 const add = (name) => ['/api/items', { json: { name } }];
-const walk =
-  (...calls) =>
-  async ({ text }) => {
-    const answers = [];
-    for (const one of calls) answers.push(await text(...one));
-    return answers;
-  };
 const lastOf = async (server, ...calls) => (await walk(...calls)(server)).at(-1);
 
 describe('a recorded flow', () => {

@@ -46,10 +46,21 @@ export class Player {
     return this.isOwn(id) || this.folder.answersTo(id).length > 0 || this.folder.flowsWith(id).length > 0;
   }
 
+  /** True once a step has come more often than any flow has it. */
+  isExcess(id: string): boolean {
+    const files = this.ownFile && this.isOwn(id) ? [this.ownFile] : this.folder.flowsWith(id);
+    return (
+      files.length > 0 &&
+      files.every((file) => (this.folder.flow(file)?.calls.get(id)?.length ?? 0) < this.journey.countOf(id))
+    );
+  }
+
   /** The journey has to be past the call already. */
   choose(call: Call, headers: IncomingHttpHeaders, counts: boolean): Choice | undefined {
     const offer = (this.ownFile && this.offerOf(this.ownFile, call, headers)) || this.bestOffer(call, headers);
     if (offer && counts) this.served.set(`${offer.file} ${lineOf(offer.entry)}`, offer.index);
+    if (offer && call.key.method === 'WS' && this.isExcess(call.id))
+      return { ...offer, misfit: 'it has connected more often than it was recorded' };
     return offer ?? this.withoutFlow(call);
   }
 

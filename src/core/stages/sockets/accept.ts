@@ -10,6 +10,8 @@ import { checkLimit } from '../../http/limits';
 import type { Message } from '../../state/message-log';
 import type { Peer } from '../../state/socket-script';
 
+const NO_CODE = 1005;
+
 export interface Acceptance {
   by: Answerer;
   /** The subprotocol to take if the page offers it. */
@@ -54,7 +56,9 @@ export function accept(exchange: Exchange, limits: Limits, acceptance: Acceptanc
       },
       // What was sent before has to leave first.
       close: ({ code = 1000, reason, drop }) =>
-        drop ? exchange.arrival.upgrade?.end(() => socket.terminate()) : socket.close(code, reason),
+        drop
+          ? exchange.arrival.upgrade?.end(() => socket.terminate())
+          : socket.close(code === NO_CODE ? undefined : code, reason),
     };
     const lasting = { end: () => socket.terminate() };
     pending.parked++;

@@ -6,8 +6,9 @@ import type { Exchange } from '../../exchange/exchange';
 import { showMessage } from '../../explain/summary';
 import type { Answer } from '../../http/answer';
 import { viewOfMessage } from '../../recordings/calls/socket-calls';
+import { Conversation } from '../../recordings/flows/conversation';
 import type { RecordingStore, Replay } from '../../recordings/recording-store';
-import { dueEvents, LAG, Watch } from '../../recordings/watch';
+import { LAG, Watch } from '../../recordings/watch';
 import type { Message } from '../../state/message-log';
 import type { Peer } from '../../state/socket-script';
 import { askedOf } from '../asked';
@@ -24,14 +25,14 @@ export function replaySocket(
   stream: NonNullable<Replay['stream']>,
 ): true {
   const { capture, scope } = exchange;
-  const events = stream.events.filter(({ sent }) => sent === undefined);
+  const conversation = new Conversation(stream.events);
   const { 'sec-websocket-protocol': protocol, 'set-cookie': cookies } = answer.headers;
-  let [played, watch, timer] = [0] as [number, Watch?, NodeJS.Timeout?];
+  let watch: Watch | undefined;
+  let timer: NodeJS.Timeout | undefined;
   const play = (peer: Peer): void => {
     timer = undefined;
-    for (const { text = '', base64, close, reason } of dueEvents(events, played, watch as Watch)) {
-      played++;
-      if (close) peer.close({ code: close === 1005 ? undefined : close, reason, drop: close === 1006 });
+    for (const { text = '', base64, close, reason } of conversation.takeDue(watch as Watch)) {
+      if (close) peer.close({ code: close, reason, drop: close === 1006 });
       else
         peer.send({
           bytes: base64 === undefined ? Buffer.from(stream.fill(text)) : Buffer.from(base64, 'base64'),
@@ -40,6 +41,7 @@ export function replaySocket(
     }
   };
   const hear = (message: Message): void => {
+    conversation.hear(message.isBinary ? '' : message.bytes.toString());
     try {
       const isKnown = store.pass?.({
         ...askedOf(exchange),

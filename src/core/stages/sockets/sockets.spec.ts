@@ -197,6 +197,19 @@ describe('a recorded socket', () => {
     expect(JSON.stringify(filesIn(recordings))).not.toMatch(`${TOKEN}|sesame`);
   });
 
+  it('leaves out what followed a step that does not come, and says when one comes too often', async () => {
+    await asSpec(await serve({ recordings }), 'chats', async ({ url, backend }) => {
+      const page = await dial(url);
+      await page.next();
+      expect(await page.ask('again')).toBe('got again');
+      await backend.verify();
+      page.socket.send('again');
+      await once(page.socket.ping() ?? page.socket, 'pong');
+      await dial(url);
+      expect(await messageOf(backend.verify())).toMatch(/fits the message again.*connected more often/s);
+    });
+  });
+
   it('sends nothing before its cause, and says when a message was not recorded', async () => {
     await asSpec(await serve({ recordings }), 'chats', async ({ url, ask, backend }) => {
       const page = await dial(url);
@@ -207,4 +220,27 @@ describe('a recorded socket', () => {
       expect((await ask('/__flowmock/requests/1')).json().messages).toHaveSize(2);
     });
   });
+});
+
+it('a socket gives JSON-RPC its new ids, and saves no credential of STOMP or of a subprotocol', async () => {
+  const { server, url: target } = await listen(() => {});
+  new WebSocketServer({ server }).on('connection', (socket) =>
+    socket.on('message', (bytes) =>
+      socket.send(bytes[0] === 123 ? `{"id":${JSON.parse(bytes).id},"result":1}` : 'CONNECTED'),
+    ),
+  );
+  const recordings = tempFolder();
+  const talk = async ({ url, ask, close }, id) => {
+    const page = await dial(url, '/api/chat', [TOKEN]);
+    const heard = [
+      await page.ask(`CONNECT\npasscode:sesame${id}\n\n`),
+      await page.ask(`{"jsonrpc":"2.0","id":${id},"method":"a"}`),
+    ];
+    expect((await ask('/__flowmock/har')).text).not.toMatch(`${TOKEN}|sesame`);
+    await close();
+    return heard;
+  };
+  await talk(await serve({ target, recordings, mode: 'record' }), 1);
+  expect(await talk(await serve({ recordings }), 7)).toEqual(['CONNECTED', '{"id":7,"result":1}']);
+  expect(JSON.stringify(filesIn(recordings))).not.toMatch(`${TOKEN}|sesame`);
 });
