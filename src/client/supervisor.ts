@@ -1,7 +1,7 @@
 import type { CallSite } from './call-site';
 
 /** What a failing wait needs to fetch its explanation, on a busy machine too. */
-const TIME_TO_EXPLAIN = 300;
+const TIME_TO_EXPLAIN = { least: 300, most: 1000 };
 
 const NEVER_READ = `was never awaited or asserted on. A matcher that cannot wait sees only a promise, and may pass whatever the page sends.
   Ask until it holds: await live.should((value) => { /* the assertion */ })
@@ -73,7 +73,8 @@ export class Supervisor {
 /** Shortens a wait that the runner would cut off, which would lose its explanation. */
 export function beforeDeadline(timeout: number): { timeout: number; text: string } {
   const all = Supervisor.current?.timeLeft() ?? Infinity;
-  const left = Math.max(0, Math.floor(Math.max(all - TIME_TO_EXPLAIN, all / 2)));
+  const kept = Math.min(Math.max(TIME_TO_EXPLAIN.least, all / 10), TIME_TO_EXPLAIN.most, all / 2);
+  const left = Math.max(0, Math.floor(all - kept));
   return left < timeout
     ? { timeout: left, text: `${left} ms, which is all that the runner's own timeout left` }
     : { timeout, text: `${timeout} ms` };

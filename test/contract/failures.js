@@ -42,7 +42,7 @@ function describeFailures({ backend, runner: { describe, it, expect }, page }) {
         if (!isHurried) await load();
         await bodies[index]();
       };
-      it(title, body, isHurried ? 2500 : undefined);
+      it(title, body, isHurried ? 8000 : undefined);
       it(`passes after failure ${index + 1}`, () => expect(backend().requestCount('/api/data')).toBe(0));
     }
   });

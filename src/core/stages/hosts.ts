@@ -1,11 +1,14 @@
 import { isHttpUrl } from '../../protocol/hosts';
-import { isBrowserVendor, kindOfHost, proxyRefusal, refusalOf } from '../engine/host-policy';
+import type * as Policy from '../engine/host-policy';
 import { textAnswer } from '../http/answer';
 import type { Stage } from './stage';
+
+const policy = (): typeof Policy => require('../engine/host-policy');
 
 /** Decides what a request that uses the server as its proxy may reach. */
 export const checkHost: Stage = (exchange, engine) => {
   if (!exchange.route.proxied) return false;
+  const { isBrowserVendor, kindOfHost, proxyRefusal } = policy();
   const { scope, req, capture, arrival } = exchange;
   const refusal = arrival.tunnelOrigin ? undefined : proxyRefusal(engine.options.token, scope.access, req);
   if (refusal) return exchange.send(refusal, 'refused');
@@ -25,6 +28,6 @@ export const checkHost: Stage = (exchange, engine) => {
 
 export const refuseHost: Stage = (exchange) => {
   if (exchange.route.host !== 'refuse') return false;
-  exchange.capture.explanation = refusalOf(new URL(exchange.capture.origin));
+  exchange.capture.explanation = policy().refusalOf(new URL(exchange.capture.origin));
   return exchange.send(textAnswer(403, exchange.capture.explanation), 'refused');
 };

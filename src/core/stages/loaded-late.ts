@@ -4,7 +4,7 @@ import type * as Record from './record';
 import type * as Replay from './replay';
 import type * as Slow from './slow-replies';
 
-function late<Work extends (...args: never[]) => unknown>(load: () => Work): Work {
+export function late<Work extends (...args: never[]) => unknown>(load: () => Work): Work {
   let work: Work | undefined;
   return ((...args) => {
     work ??= load();

@@ -37,6 +37,7 @@ export const hookOf = (info: TestInfo): string | undefined => info._currentHookT
 
 export function timeLeftOf(info: TestInfo): number {
   const { _startTime, _startWallTime } = info;
+  if (info.status === 'timedOut') return 0;
   if (!info._deadline || !_startTime || !_startWallTime) return Infinity;
   return info._deadline().deadline - _startTime - (Date.now() - _startWallTime);
 }

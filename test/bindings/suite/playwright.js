@@ -3,6 +3,10 @@ const { expect, test } = require('flowmock/playwright');
 const { describeSuite, jestWords } = require('./common');
 
 let now;
+let began;
+test.beforeEach(() => {
+  began = Date.now();
+});
 test.beforeEach(({ page, backend }) => {
   now = { page, backend };
 });
@@ -15,7 +19,7 @@ describeSuite({
     afterEach: (body) => test.afterEach(() => body()),
     it: (title, body, limit) =>
       test(title, () => {
-        if (limit) test.setTimeout(limit + test.info().duration);
+        if (limit) test.setTimeout(limit + Date.now() - began);
         return body();
       }),
     ...jestWords(() => expect),

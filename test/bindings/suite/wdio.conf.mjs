@@ -8,7 +8,7 @@ const { run, app, specOptions, timeout } = common;
 class Results extends Reporter {
   tests = [];
   onSuiteEnd({ title, type, tests, hooks }) {
-    const messagesOf = (one) => (one.errors ?? []).map(({ message }) => message);
+    const messagesOf = (one) => (one.errors ?? []).map(({ message, stack }) => `${message}\n${stack}`);
     if (type === 'scenario') this.tests.push([title, [...tests, ...hooks].flatMap(messagesOf)]);
     else this.tests.push(...tests.map((test) => [test.title, messagesOf(test)]));
     writeFileSync(`${run.out}/results.json`, JSON.stringify(this.tests));
