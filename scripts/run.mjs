@@ -12,10 +12,10 @@ const node = (...args) => run(process.execPath, args);
 const jasmine = (...globs) =>
   node('--require', 'tsx/cjs', 'node_modules/jasmine/bin/jasmine.js', '--config=test/jasmine.json', ...globs);
 
-function install(folder) {
+function install(folder, command = 'ci') {
   const stamp = `${folder}/node_modules/.package-lock.json`;
   if (existsSync(stamp) && statSync(stamp).mtimeMs >= statSync(`${folder}/package-lock.json`).mtimeMs) return;
-  run('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund'], {
+  run('npm', [command, '--ignore-scripts', '--no-audit', '--no-fund'], {
     cwd: folder,
     shell: process.platform === 'win32',
   });
@@ -72,7 +72,8 @@ const STEPS = {
   bench() {
     requireTool('java', 'default-jre-headless');
     requireTool('wrk', 'wrk');
-    install('bench');
+    // `npm ci` refuses the lock file where an optional dependency of mockttp cannot be had.
+    install('bench', 'install');
     node('bench/run.mjs', ...process.argv.slice(3));
   },
 };
