@@ -49,6 +49,10 @@ export function asOneError(errors: unknown[]): unknown {
   return Object.assign(error, { stack: error.stack?.replace(error.message, () => message), message });
 }
 
+export function throwAny(errors: unknown[]): void {
+  if (errors.length > 0) throw asOneError(errors);
+}
+
 export function checkStrictly(
   connection: Connection,
   strict: SpecOptions['strict'],

@@ -1,4 +1,4 @@
-import { asOneError, countdown, type Life } from '../../client/life/life';
+import { countdown, type Life, throwAny } from '../../client/life/life';
 import { addHook, type Builder, onStart, type Scenario } from './internals';
 
 const statusOf = ({ result }: Scenario): string => String(result?.status).toUpperCase();
@@ -8,10 +8,6 @@ function titleOf({ gherkinDocument, pickle }: Scenario): string {
   const isRow = (pickle.astNodeIds?.length ?? 0) > 1;
   const steps = isRow ? ` (${pickle.steps.map(({ text }) => text).join(', ')})` : '';
   return `${gherkinDocument?.feature?.name ?? ''} ${pickle.name}${steps}`.trim();
-}
-
-function throwAny(errors: unknown[]): void {
-  if (errors.length > 0) throw asOneError(errors);
 }
 
 function addHooks(life: Life, builder: Builder): void {

@@ -1,4 +1,4 @@
-import { asOneError, countdown, type Life, uniqueTitles } from '../../client/life/life';
+import { asOneError, countdown, type Life, throwAny, uniqueTitles } from '../../client/life/life';
 import { addHook, type Hook, onClockStart, type Runnable, type Suite, withSuite } from './internals';
 
 let lastGroup = 0;
@@ -10,7 +10,7 @@ function addGroups(life: Life, suite: Suite): void {
     // What the user's `after` did not await must not fail the next test.
     const errors = await life.check();
     await life.leaveGroup(id);
-    if (errors.length > 0) throw asOneError(errors);
+    throwAny(errors);
   });
   for (const inner of suite.suites) addGroups(life, inner);
 }
@@ -59,7 +59,7 @@ export function firstHook(life: Life): Hook {
       await life.leaveGroup(id);
       const errors = await life.end();
       stopListening();
-      if (errors.length > 0) throw asOneError(errors);
+      throwAny(errors);
     });
     life.begin();
     return suite.parent && life.enterGroup(id, suite.fullTitle());

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Backend } from '../../client/api';
-import { asOneError } from '../../client/life/life';
+import { throwAny } from '../../client/life/life';
 import type { Outcome } from '../../client/life/spec-life';
 import { SuiteLife } from '../../client/life/suite-life';
 import type { FlowmockOptions } from '../../server/session/options';
@@ -69,7 +69,7 @@ async function run(
     await attach(info, outcome);
     life.report(title, outcome, true);
   }
-  if (errors.length > 0) throw asOneError(errors);
+  throwAny(errors);
 }
 
 export const fixtures = {
