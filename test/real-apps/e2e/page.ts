@@ -16,16 +16,28 @@ export async function shown(css: string, text = ''): Promise<ElementFinder> {
   return found;
 }
 
-/** Tries again while something slides over it. */
+/** A click on something that slides lands beside it, and a dialog takes the focus as its slide ends. */
+const AT_REST = `return document.getAnimations().every(
+  ({ playState, effect }) => playState !== 'running' || effect.getTiming().iterations === Infinity)`;
+const atRest = () => until(() => browser.executeScript(AT_REST), 'the page is at rest');
+
+/** Tries again while something covers it. */
 export async function click(css: string, text = ''): Promise<void> {
   const target = await shown(css, text);
+  await atRest();
   await until(() => target.click().then(() => true), `${css} takes a click`);
 }
 
+/** Types again if the page has taken the focus away. */
 export async function fill(css: string, text: string): Promise<void> {
   const field = await shown(css);
-  await field.clear();
-  await field.sendKeys(text);
+  const type = async (): Promise<boolean> => {
+    await field.clear();
+    await field.sendKeys(text);
+    return (await field.getAttribute('value')) === text;
+  };
+  await atRest();
+  await until(type, `${css} takes its text`);
 }
 
 /** WebDriver cannot fill in the browser's own dialog. The second visit takes the password out of the page's address. */

@@ -1,3 +1,4 @@
+import { backend } from 'flowmock/protractor';
 import { $$, browser } from 'protractor';
 import { click, fill, openWithBasicAuth, scenario, shown, until } from './page';
 
@@ -12,6 +13,10 @@ async function rename(): Promise<void> {
   await click('.action-menu li a', 'Settings');
   await fill('#DeviceName', 'Greenhouse');
   await click('#settings button', 'Save');
+  await backend
+    .lastRequest('PUT /rest/config')
+    .map(({ status }) => status)
+    .until(200, { timeout: 30_000 });
   await shown(THIS_DEVICE, 'Greenhouse');
   await until(async () => (await $$('.modal-backdrop').count()) === 0, 'the dialog is closed');
 
@@ -19,4 +24,8 @@ async function rename(): Promise<void> {
   expect(await (await shown(THIS_DEVICE, 'Greenhouse')).getText()).toBe('Greenhouse');
 }
 
-describe('Syncthing', () => scenario('renames its device', rename));
+describe('Syncthing', () => {
+  // The page first asks for this after ten seconds, which a replay may reach where its recording did not.
+  beforeAll(() => backend.mock('GET /rest/system/error', { json: { errors: null } }));
+  scenario('renames its device', rename);
+});
