@@ -42,52 +42,57 @@ describe('a socket in Chromium', () => {
     expect(await run(driver, 'return ended')).toEqual([4001, 'Out']);
   });
 
-  it('is scripted for socket.io, as the manual says', async () => {
-    const { backend, url } = await serve({ app });
-    const greeting = '0{"sid":"a","upgrades":[],"pingInterval":25000,"pingTimeout":20000}';
-    const io = await backend.webSocket('/socket.io/', { greeting });
-    await io.onMessage(({ text }) => (text === '40' ? '40{"sid":"b"}' : undefined));
-    const driver = await browserAt(url);
-    await run(
-      driver,
-      `${CONNECT({ transports: ['websocket'] })} window.news = next('news'); socket.emit('say', 'Hi');`,
-    );
-    await io
-      .lastMessage()
-      .map(({ text }) => text)
-      .until('42["say","Hi"]');
-    await io.send('42["news","Open"]');
-    expect(await run(driver, 'return news')).toBe('Open');
-    await run(driver, "window.again = next('connect');");
-    await io.drop();
-    await run(driver, 'await again;');
-  });
+  for (const transports of [undefined, ['websocket']])
+    describe(`with socket.io's transports ${transports ?? 'left as they are'}`, () => {
+      it('is scripted, as the manual says', async () => {
+        const { backend, url } = await serve({ app });
+        const greeting = '0{"sid":"a","upgrades":[],"pingInterval":3600000,"pingTimeout":20000}';
+        const io = await backend.webSocket('/socket.io/', { greeting });
+        await io.onMessage(({ text }) => (text === '40' ? '40{"sid":"b"}' : undefined));
+        const driver = await browserAt(url);
+        await run(driver, `${CONNECT({ transports })} window.news = next('news'); socket.emit('say', 'Hi');`);
+        await io
+          .lastMessage()
+          .map(({ text }) => text)
+          .until('42["say","Hi"]');
+        await io.send('42["news","Open"]');
+        expect(await run(driver, 'return news')).toBe('Open');
+        await run(driver, "window.again = next('connect');");
+        await io.drop();
+        await run(driver, 'await again;');
+        await backend.verify();
+      });
 
-  it('is recorded from a real socket.io server, and replayed with that off', async () => {
-    const real = await listen((_req, res) => io.emit('news', 'Written') && res.end());
-    const io = new Server(real.server);
-    io.on('connection', (socket) => socket.on('login', ({ user }, answer) => answer(`Hello ${user}`)));
-    const options = { app, recordings: tempFolder(), context: ['/api', '/socket.io/'] };
-    const driver = await browserAt('about:blank');
-    const talk = (server) =>
-      asSpec(server, 'talks', async ({ url, backend }) => {
-        await driver.get(url);
-        const heard = await run(
-          driver,
-          `${CONNECT({ transports: ['websocket'] })}
+      it('is recorded from a real socket.io server, and replayed with that off', async () => {
+        const real = await listen((_req, res) => io.emit('news', 'Written') && res.end());
+        const io = new Server(real.server);
+        io.on('connection', (socket) => {
+          socket.on('login', ({ user }, answer) => answer(`Hello ${user}`));
+          socket.on('flip', (bytes, answer) => answer(bytes.reverse()));
+        });
+        const options = { app, recordings: tempFolder(), context: ['/api', '/socket.io/'] };
+        const driver = await browserAt('about:blank');
+        const talk = (server) =>
+          asSpec(server, 'talks', async ({ url, backend }) => {
+            await driver.get(url);
+            const heard = await run(
+              driver,
+              `${CONNECT({ transports })}
           const heard = [];
           socket.on('news', (text) => heard.push(text));
           heard.push(await socket.emitWithAck('login', { user: 'Ada', password: 'sesame' }));
+          heard.push(new Uint8Array(await socket.emitWithAck('flip', new Uint8Array([1, 255]))).join());
           await Promise.all([next('news'), fetch('/api/items', { method: 'POST' })]);
           return heard;`,
-        );
-        await backend.verify();
-        return heard;
+            );
+            await backend.verify();
+            return heard;
+          });
+        const recorder = await serve({ ...options, target: real.url, mode: 'record' });
+        expect(await talk(recorder)).toEqual(['Hello Ada', '255,1', 'Written']);
+        await Promise.all([recorder.close(), io.close()]);
+        expect(await talk(await serve(options))).toEqual(['Hello Ada', '255,1', 'Written']);
+        expect(JSON.stringify(filesIn(options.recordings))).not.toContain('sesame');
       });
-    const recorder = await serve({ ...options, target: real.url, mode: 'record' });
-    expect(await talk(recorder)).toEqual(['Hello Ada', 'Written']);
-    await Promise.all([recorder.close(), io.close()]);
-    expect(await talk(await serve(options))).toEqual(['Hello Ada', 'Written']);
-    expect(JSON.stringify(filesIn(options.recordings))).not.toContain('sesame');
-  });
+    });
 });

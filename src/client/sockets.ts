@@ -1,5 +1,5 @@
 // `backend.webSocket`: what a spec does on a socket, and what it reads from it.
-import { bytesOf, wireMessageOf } from '../protocol/messages';
+import { fromWireMessage, wireMessageOf } from '../protocol/messages';
 import type { Match, SocketMessage } from '../protocol/types';
 import { isObject } from '../protocol/validate';
 import type { WireMessage, WireSocketQuery, WireSocketResult } from '../protocol/wire';
@@ -24,7 +24,7 @@ function encodeMessage(data: unknown): WireMessage {
 }
 
 function decodeMessage(message: WireMessage): SocketMessage {
-  const bytes = bytesOf(message);
+  const { bytes } = fromWireMessage(message);
   const text = message.text ?? bytes.toString();
   let json: unknown;
   try {

@@ -1,5 +1,6 @@
 // The operations of a document, in one form for OpenAPI 2.0 and 3.
-import { decodeEscapes } from '../../protocol/escapes';
+
+import { decodeEscapes, escapeRegExp } from '../../protocol/escapes';
 import type { Node } from './node';
 
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
@@ -27,7 +28,7 @@ export const pathOf = (path: string): string[] => path.split('/').slice(1).map(d
 
 function segmentOf(text: string): Segment {
   const names = [...text.matchAll(VARIABLE)].map(([, name = '']) => name);
-  const literals = text.split(/\{[^{}]*\}/).map((part) => part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+  const literals = text.split(/\{[^{}]*\}/).map(escapeRegExp);
   return names.length > 0 ? { names, pattern: new RegExp(`^${literals.join('(.+)')}$`, 's') } : { text, names };
 }
 

@@ -1,8 +1,10 @@
 // Compares a recorded answer with a live one by their shape, since their values may differ by right.
+
 import { REDACTED } from '../../protocol/secrets';
 import { isObject } from '../../protocol/validate';
 import type { Answer } from '../http/answer';
 import { tryParseJson } from '../http/json/json-text';
+import { essenceOf } from './messages';
 
 export interface Drift {
   changes: string[];
@@ -13,10 +15,7 @@ export interface Drift {
 /** Keys that are data, as in a map by id or by date. */
 const DATA_KEY = /^[\d.:T-]+Z?$|^[\da-f-]{16,}$/i;
 
-const mediaTypeOf = ({ headers }: Answer): string =>
-  String(headers['content-type'] ?? 'none')
-    .replace(/\s*;.*/s, '')
-    .toLowerCase();
+const mediaTypeOf = ({ headers }: Answer): string => essenceOf(headers['content-type'] ?? 'none');
 const typeOf = (value: unknown): string => (Array.isArray(value) ? 'array' : typeof value);
 
 /** Neither `null` nor a stand-in says what type a field has. */

@@ -1,4 +1,4 @@
-import { bytesOf } from '../../protocol/messages';
+import { fromWireMessage } from '../../protocol/messages';
 import {
   callResultSchema,
   delayRuleSchema,
@@ -133,10 +133,7 @@ export const ruleRoutes: Routes = {
 
   'POST sockets': (call) => {
     const input = call.input(socketSchema);
-    const greeting = input.greeting && {
-      bytes: bytesOf(input.greeting),
-      isBinary: input.greeting.base64 !== undefined,
-    };
+    const greeting = input.greeting && fromWireMessage(input.greeting);
     return add(call, 'mocks', input, { replies: [], socket: new SocketScript(input.protocol, greeting) });
   },
 

@@ -1,5 +1,5 @@
 import { clearTimeout, setTimeout } from 'node:timers';
-import { bytesOf, wireMessageOf } from '../../protocol/messages';
+import { fromWireMessage, wireMessageOf } from '../../protocol/messages';
 import { closeSchema, messageSchema, socketQuerySchema } from '../../protocol/schemas';
 import { fields, InputError, text, wholeNumber } from '../../protocol/validate';
 import type { WireSocketResult } from '../../protocol/wire';
@@ -58,12 +58,11 @@ async function query(call: Call): Promise<Answer> {
 
 export const socketRoutes: Routes = {
   'POST sockets/:id/messages': (call) => {
-    const message = call.input(messageSchema);
-    const bytes = bytesOf(message);
+    const message = fromWireMessage(call.input(messageSchema));
     const { messageBytes } = call.engine.limits;
-    if (bytes.length > messageBytes)
+    if (message.bytes.length > messageBytes)
       throw new InputError(`The message is larger than ${messageBytes} bytes (limits.messageBytes)`, 413);
-    scriptOf(call).send({ bytes, isBinary: message.base64 !== undefined });
+    scriptOf(call).send(message);
     return DONE;
   },
   'POST sockets/:id/close': (call) => {

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
+import type { Message } from '../../protocol/messages';
 import type { Limits } from '../../protocol/options';
 import type { Answerer, HeaderMap } from '../../protocol/types';
 import type { Difference } from '../../protocol/wire';
@@ -8,7 +9,6 @@ import { type Answer, NO_BYTES } from '../http/answer';
 import { corsHeaders } from '../http/cors';
 import type { RequestView } from '../http/request-view';
 import { Capture } from '../state/capture';
-import type { Message } from '../state/message-log';
 import type { Rule } from '../state/rules';
 import type { Scope } from '../state/scope';
 import type { Route } from '../upstream/route';
@@ -83,6 +83,21 @@ export class Exchange {
     this.route.url = url;
     if (id > 0 || this.scope.pending.inFlight.has(this.capture)) return;
     this.capture = Object.assign(new Capture(method, url, headers, origin), { thirdParty });
+  }
+
+  /** The exchange for a WebSocket that is opened in the name of this one's page, to the same host. */
+  asHandshake(req: IncomingMessage & { url: string }, res: ServerResponse, upgrade: Duplex): Exchange {
+    const { arrival, route, scope, setting } = this;
+    const handshake = new Exchange(
+      req,
+      res,
+      { ...arrival, upgrade, next: undefined },
+      { ...route, url: req.url },
+      scope,
+      setting,
+    );
+    handshake.capture.thirdParty = this.capture.thirdParty;
+    return handshake;
   }
 
   /** Sends a whole answer. Returns true, as a stage does that has answered. */

@@ -1,4 +1,5 @@
 import { printable } from '../../protocol/escapes';
+import type { Message } from '../../protocol/messages';
 import { isSensitive, redactUrl } from '../../protocol/secrets';
 import type { Difference } from '../../protocol/wire';
 import type * as Redact from '../recordings/redact';
@@ -18,7 +19,7 @@ export function show(value: unknown): string {
 }
 
 /** A socket's message for a report. JSON may stand behind a code, as socket.io has it. */
-export function showMessage({ bytes, isBinary }: { bytes: Buffer; isBinary: boolean }): string {
+export function showMessage({ bytes, isBinary }: Message): string {
   if (isBinary) return `(${bytes.length} bytes)`;
   const { redactJson, redactLines }: typeof Redact = require('../recordings/redact');
   return shorten(redactJson(redactLines(redactUrl(bytes.toString('utf8', 0, 4096)), isSensitive), isSensitive));

@@ -1,4 +1,4 @@
-import { decodeEscapes as decode } from '../../protocol/escapes';
+import { decodeEscapes as decode, escapeRegExp } from '../../protocol/escapes';
 import { canonicalSegment } from '../http/paths';
 
 export type Params = Record<string, string>;
@@ -9,8 +9,6 @@ type Exec = (path: string) => Params | undefined;
 
 const NO_QUERY: Query = [];
 const NO_PARAMS: Params = Object.freeze({});
-
-export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
 const decodeField = (text: string): string => decode(text.replaceAll('+', ' '));
 const isParameter = (segment: string): boolean => segment.length > 1 && segment.startsWith(':');

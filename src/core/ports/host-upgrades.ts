@@ -2,9 +2,9 @@ import type { IncomingMessage, Server } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Engine } from '../engine/engine';
 import { RequestView } from '../http/request-view';
+import { declineUpgrade, isWebSocket, responseOn } from '../http/socket-response';
 import type { Upstream } from '../upstream/upstream';
 import type { Reception } from './reception';
-import { declineUpgrade, isWebSocket, responseOn } from './socket-response';
 
 const attached = new WeakMap<Reception, WeakSet<Server>>();
 

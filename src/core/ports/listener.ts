@@ -2,12 +2,12 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo, Socket } from 'node:net';
 import { InputError, messageOf } from '../../protocol/validate';
 import type { Arrival } from '../exchange/exchange';
+import { declineUpgrade, isWebSocket, responseOn } from '../http/socket-response';
 import type { Scope } from '../state/scope';
 import type { Identity } from './identity';
 import { PARSER_MARGIN } from './large-head';
 import type { Reception } from './reception';
 import type * as Refusals from './refusals';
-import { declineUpgrade, isWebSocket, responseOn } from './socket-response';
 import type * as TakeTls from './take-tls';
 import type * as Tunnel from './tunnel';
 

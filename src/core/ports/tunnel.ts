@@ -4,12 +4,12 @@ import type { Socket } from 'node:net';
 import { isBrowserVendor, kindOfHost, proxyRefusal, refusalOf } from '../engine/host-policy';
 import { type Answer, textAnswer } from '../http/answer';
 import { certificateAuthority } from '../http/certificates';
+import { responseOn } from '../http/socket-response';
 import { Capture } from '../state/capture';
 import type { Scope } from '../state/scope';
 import { isHeadTooLarge, largeHeadRefusal } from './large-head';
 import type { Reception } from './reception';
 import { captureRefusal } from './refusals';
-import { responseOn } from './socket-response';
 import { decrypted, TLS_HANDSHAKE } from './take-tls';
 
 interface Connect {

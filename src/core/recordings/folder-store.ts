@@ -79,6 +79,11 @@ export class FolderStore implements RecordingStore {
     return found?.answer && { answer: found.answer, misfit: found.misfit };
   }
 
+  knows(asked: Asked): boolean {
+    this.folder.refresh();
+    return this.standOf(asked).player.knows(this.knownCall(asked).id);
+  }
+
   pass(asked: Asked): boolean {
     const call = isWrite(asked.request) ? this.knownCall(asked) : undefined;
     if (!call || !this.standOf(asked).player.knows(call.id)) return false;

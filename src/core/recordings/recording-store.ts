@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Candidate } from '../../protocol/closeness';
+import type { Message } from '../../protocol/messages';
 import type { ServerOptions, UpstreamOptions } from '../../protocol/options';
 import type { Answer, Head } from '../http/answer';
 import type { RequestView } from '../http/request-view';
@@ -65,7 +66,7 @@ export interface StreamRecorder {
 }
 
 export interface SocketRecorder extends Pick<StreamRecorder, 'save'> {
-  add(message: { bytes: Buffer; isBinary: boolean }, isFromPage: boolean): void;
+  add(message: Message, isFromPage: boolean): void;
   close(code: number, reason?: string): void;
 }
 
@@ -92,6 +93,8 @@ export interface RecordingStore {
   startRecording(asked: Asked, keeps: boolean): Recorder;
   /** Notes a call that a mock has answered, since the flow goes on from there all the same. Says whether it is recorded that often. */
   pass?(asked: Asked): boolean;
+  /** True if version 2 has an answer for it somewhere. The flow stays where it is. */
+  knows?(asked: Asked): boolean;
   /** Says what was near a request that has no recording, and leaves a draft of one. */
   miss(asked: Asked): RecordingMiss;
   /** The files that nothing has replayed or recorded so far. */

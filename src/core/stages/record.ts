@@ -1,5 +1,6 @@
 import type { Duplex, Readable } from 'node:stream';
 import { clearTimeout, setTimeout } from 'node:timers';
+import type { Message } from '../../protocol/messages';
 import type { HeaderMap } from '../../protocol/types';
 import { messageOf } from '../../protocol/validate';
 import type { Engine } from '../engine/engine';
@@ -11,7 +12,6 @@ import { Collector } from '../http/read-body';
 import { CONDITIONS, hasConditions } from '../http/stored-answer';
 import { viewOfMessage } from '../recordings/calls/socket-calls';
 import type { Recorder, RecordingStore, StreamRecorder } from '../recordings/recording-store';
-import type { Message } from '../state/message-log';
 import type { Upstream } from '../upstream/upstream';
 import { askedOf } from './asked';
 import { fetchFrom, type Receiver } from './fetch';

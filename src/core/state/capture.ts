@@ -49,10 +49,18 @@ export class Capture extends RequestView {
     });
   }
 
-  /** The same request as mocks should see it: with another method, or with one operation of its batch. */
-  asIf({ method = this.method, body = this.body }: { method?: string; body?: Body }): Capture {
+  /** The same request as mocks should see it: with another method or URL, or with one operation of its batch. */
+  asIf({
+    method = this.method,
+    url = this.url,
+    body = this.body,
+  }: {
+    method?: string;
+    url?: string;
+    body?: Body;
+  }): Capture {
     const { id, time, thirdParty } = this;
-    return Object.assign(new Capture(method, this.url, this.headers, this.origin), { id, time, thirdParty, body });
+    return Object.assign(new Capture(method, url, this.headers, this.origin), { id, time, thirdParty, body });
   }
 
   toWire(matcher?: Matcher): WireRequest {

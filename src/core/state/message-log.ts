@@ -1,10 +1,6 @@
+import type { Message } from '../../protocol/messages';
 import type { Limits } from '../../protocol/options';
 import type { Capture } from './capture';
-
-export interface Message {
-  bytes: Buffer;
-  isBinary: boolean;
-}
 
 export interface LoggedMessage extends Message {
   /** The handshake of its socket. */

@@ -1,7 +1,7 @@
+import type { Message } from '../../protocol/messages';
 import type { WireClose } from '../../protocol/wire';
 import type { Capture } from './capture';
 import type { Channel } from './channel';
-import type { Message } from './message-log';
 
 /** The server's end of one WebSocket. */
 export interface Peer {

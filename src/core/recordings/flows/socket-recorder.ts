@@ -1,3 +1,4 @@
+import type { Message } from '../../../protocol/messages';
 import type { SocketRecorder, StreamEvent } from '../recording-store';
 import type { Watch } from '../watch';
 import { cueAmong } from './causes';
@@ -13,7 +14,7 @@ export class MessageCollector implements Omit<SocketRecorder, 'save'> {
     private readonly clean: (text: string, isSent: boolean) => string,
   ) {}
 
-  add({ bytes, isBinary }: { bytes: Buffer; isBinary: boolean }, isFromPage: boolean): void {
+  add({ bytes, isBinary }: Message, isFromPage: boolean): void {
     if (isFromPage)
       this.events.push({ sent: isBinary ? `(${bytes.length} bytes)` : this.clean(bytes.toString(), true) });
     else if (isBinary) this.events.push({ after: this.cueFor(''), base64: bytes.toString('base64') });

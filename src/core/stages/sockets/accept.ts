@@ -1,13 +1,12 @@
 // The server's end of a WebSocket that a mock or a recording answers.
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
+import type { Message } from '../../../protocol/messages';
 import type { Limits } from '../../../protocol/options';
 import type { Answerer, HeaderMap } from '../../../protocol/types';
-import { messageOf } from '../../../protocol/validate';
 import type { Exchange } from '../../exchange/exchange';
 import { NO_BYTES } from '../../http/answer';
 import { checkLimit } from '../../http/limits';
-import type { Message } from '../../state/message-log';
 import type { Peer } from '../../state/socket-script';
 
 const NO_CODE = 1005;
@@ -25,6 +24,12 @@ export interface Acceptance {
 
 export const offeredBy = ({ capture }: Exchange): string[] =>
   capture.headers['sec-websocket-protocol']?.split(',').map((name) => name.trim()) ?? [];
+
+/** What `ws` has against a message. */
+export const reasonFor = (error: Error, { messageBytes }: Limits): string =>
+  /max payload/i.test(error.message)
+    ? `A message was larger than ${messageBytes} bytes (limits.messageBytes)`
+    : error.message;
 
 export function accept(exchange: Exchange, limits: Limits, acceptance: Acceptance): true {
   const { capture, req, scope } = exchange;
@@ -70,10 +75,7 @@ export function accept(exchange: Exchange, limits: Limits, acceptance: Acceptanc
       acceptance.onMessage({ bytes, isBinary }, peer);
     });
     socket.on('error', (error) => {
-      capture.explanation =
-        error instanceof RangeError && /payload/i.test(error.message)
-          ? `A message was larger than ${limits.messageBytes} bytes (limits.messageBytes)`
-          : messageOf(error);
+      capture.explanation = reasonFor(error, limits);
     });
     socket.on('close', () => {
       pending.parked--;

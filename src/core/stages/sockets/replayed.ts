@@ -1,5 +1,7 @@
 // Plays the backend's half of a recorded conversation.
 import { clearTimeout, setTimeout } from 'node:timers';
+import type { Message } from '../../../protocol/messages';
+import { fromWireMessage } from '../../../protocol/messages';
 import { messageOf } from '../../../protocol/validate';
 import type { Engine } from '../../engine/engine';
 import type { Exchange } from '../../exchange/exchange';
@@ -9,7 +11,6 @@ import { viewOfMessage } from '../../recordings/calls/socket-calls';
 import { Conversation } from '../../recordings/flows/conversation';
 import type { RecordingStore, Replay } from '../../recordings/recording-store';
 import { LAG, Watch } from '../../recordings/watch';
-import type { Message } from '../../state/message-log';
 import type { Peer } from '../../state/socket-script';
 import { askedOf } from '../asked';
 import { accept } from './accept';
@@ -33,11 +34,7 @@ export function replaySocket(
     timer = undefined;
     for (const { text = '', base64, close, reason } of conversation.takeDue(watch as Watch)) {
       if (close) peer.close({ code: close, reason, drop: close === 1006 });
-      else
-        peer.send({
-          bytes: base64 === undefined ? Buffer.from(stream.fill(text)) : Buffer.from(base64, 'base64'),
-          isBinary: base64 !== undefined,
-        });
+      else peer.send(fromWireMessage({ text: stream.fill(text), base64 }));
     }
   };
   const hear = (message: Message): void => {

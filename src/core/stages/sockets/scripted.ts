@@ -1,8 +1,8 @@
-import { bytesOf, wireMessageOf } from '../../../protocol/messages';
+import type { Message } from '../../../protocol/messages';
+import { fromWireMessage, wireMessageOf } from '../../../protocol/messages';
 import type { Limits } from '../../../protocol/options';
 import type { Exchange } from '../../exchange/exchange';
 import { textAnswer } from '../../http/answer';
-import type { Message } from '../../state/message-log';
 import type { Mock } from '../../state/rules';
 import type { Peer, SocketScript } from '../../state/socket-script';
 import { accept, offeredBy } from './accept';
@@ -28,7 +28,7 @@ export function acceptForMock(exchange: Exchange, limits: Limits, mock: Mock, sc
     };
     const ask = (done: () => void): void => {
       const stop = answerer.channel.ask(question, ({ message } = {}) => {
-        if (message) peer.send({ bytes: bytesOf(message), isBinary: message.base64 !== undefined });
+        if (message) peer.send(fromWireMessage(message));
         stop();
         return void done();
       });

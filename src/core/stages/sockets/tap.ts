@@ -1,12 +1,12 @@
 // Reads along on a socket that is passed on, whose bytes stay as they are.
 import type { Duplex, Writable } from 'node:stream';
 import * as ws from 'ws';
+import type { Message } from '../../../protocol/messages';
 import type { Limits } from '../../../protocol/options';
 import type { Answerer } from '../../../protocol/types';
-import { messageOf } from '../../../protocol/validate';
 import type { Exchange } from '../../exchange/exchange';
 import type { Head } from '../../http/answer';
-import type { Message } from '../../state/message-log';
+import { reasonFor } from './accept';
 
 /** Its parser, which `ws` exports and its types leave out. */
 const { Receiver } = ws as unknown as { Receiver: new (options: object) => Writable };
@@ -49,9 +49,7 @@ export function joinSockets(
     });
     receiver.on('error', (error) => {
       socket.off('data', read);
-      const reason = /payload/i.test(error.message)
-        ? `A message was larger than ${limits.messageBytes} bytes (limits.messageBytes)`
-        : messageOf(error);
+      const reason = reasonFor(error, limits);
       exchange.capture.explanation = `${reason}. It and those after it are passed on, but not captured`;
       tap?.onFailure(reason);
     });
