@@ -17,11 +17,20 @@ export function definePreset(
     // The same line to the server, with an order of its own.
     const scheduler = Object.assign(new Scheduler(), { supervisor: new Supervisor() });
     const inner: Connection = Object.assign(Object.create(connection), { scheduler, preset: name });
+    let isUsed = false;
+    const used = (): Connection => {
+      isUsed = true;
+      return inner;
+    };
     await define({
-      mock: (match, reply) => mock(inner, match, reply),
-      delay: (match, length) => delay(inner, match, length),
+      mock: (match, reply) => mock(used(), match, reply),
+      delay: (match, length) => delay(used(), match, length),
       httpBackend: createHttpBackend(inner).httpBackend,
     });
+    if (define.length === 0 && !isUsed)
+      throw new Error(
+        "A preset gets its mocks from its function's own argument: definePreset(name, (backend) => { … })",
+      );
     for (const error of await scheduler.supervisor.collect()) throw error;
   });
 }

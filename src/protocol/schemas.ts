@@ -1,11 +1,10 @@
 import v = require('valibot');
 
 import type { Delay, Mode } from './types';
-import { custom, fields, flag, isObject, mapOf, oneOf, text, texts, wholeNumber } from './validate';
+import { custom, fields, flag, isObject, mapOf, oneOf, rule, text, texts, wholeNumber } from './validate';
 import type {
   WireActivityQuery,
   WireCallResult,
-  WireClose,
   WireDelay,
   WireEvent,
   WireField,
@@ -18,18 +17,18 @@ import type {
   WireReply,
   WireRule,
   WireRuleLists,
-  WireSocket,
-  WireSocketQuery,
   WireText,
 } from './wire';
 
-type Schema<Output> = v.GenericSchema<unknown, Output>;
+export type Schema<Output> = v.GenericSchema<unknown, Output>;
 
 /** The longest time that a Node timer can wait. */
 export const MAX_WAIT = 2 ** 31 - 1;
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+export const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const HEADER_TEXT = /^[\t\x20-\x7e\x80-\xff]*$/;
 const URL_PATTERN = /^(\/|\*|(http|ws)s?:\/\/[^/?#])/i;
+/** The same for JSON Schema, whose patterns have no flags. */
+const URL_START = '([/*]|[HhWw][A-Za-z]+://)';
 
 export function isWireRegExp(value: unknown): value is WireRegExp {
   if (!isObject(value) || typeof value.$regexp !== 'string') return false;
@@ -50,7 +49,7 @@ export function splitMatch(match: string): { method?: string; url: string } {
 const REGEXP = {
   type: 'object',
   required: ['$regexp'],
-  properties: { $regexp: { type: 'string' }, flags: { type: 'string' } },
+  properties: { $regexp: { type: 'string' }, flags: { type: 'string', pattern: '^[dgimsuvy]*$' } },
 };
 const TEXT_OR_REGEXP = { anyOf: [{ type: 'string' }, REGEXP] };
 const SCALAR = { type: ['string', 'number', 'boolean'] };
@@ -88,7 +87,7 @@ const matchFields = fields({
     custom<WireText>(
       (value) => (typeof value === 'string' ? URL_PATTERN.test(value) : isWireRegExp(value)),
       'must start with "/", "*", "http://" or "https://", or be a valid RegExp',
-      TEXT_OR_REGEXP,
+      { anyOf: [{ type: 'string', pattern: `^${URL_START}` }, REGEXP] },
     ),
   ),
   query: fieldMatches,
@@ -108,14 +107,14 @@ const matchFields = fields({
 const matchText = custom<string>(
   (value) => typeof value === 'string' && URL_PATTERN.test(splitMatch(value).url),
   'must be a match such as "GET /api/users/:id", whose URL starts with "/", "*", "http://" or "https://"',
-  { type: 'string', examples: ['GET /api/users/:id'] },
+  { type: 'string', pattern: `^\\s*([A-Za-z*-]+\\s+)?${URL_START}`, examples: ['GET /api/users/:id'] },
 );
 
 const matchRegExp = v.pipe(
   custom<WireRegExp>(
     (value) => isWireRegExp(value) && Object.keys(value).every((name) => name in REGEXP.properties),
     'must be a valid RegExp, with only $regexp and flags',
-    REGEXP,
+    { ...REGEXP, additionalProperties: false },
   ),
   v.transform((url) => ({ url })),
 );
@@ -146,8 +145,11 @@ export const responseFields = {
   base64: v.optional(v.pipe(text, v.regex(/^[\w+/-]*={0,2}$/, 'must be base64'))),
 };
 
-export function hasOneBody(reply: Pick<WireReply, 'json' | 'body' | 'base64' | 'file'>): boolean {
-  return [reply.json, reply.body, reply.base64, reply.file].filter((body) => body !== undefined).length <= 1;
+const BODIES = ['json', 'body', 'base64', 'file'] as const;
+const bodyPairs = BODIES.flatMap((one, at) => BODIES.slice(at + 1).map((other) => ({ required: [one, other] })));
+
+export function hasOneBody(reply: Pick<WireReply, (typeof BODIES)[number]>): boolean {
+  return BODIES.filter((name) => reply[name] !== undefined).length <= 1;
 }
 
 export const replySchema: Schema<WireReply> = v.pipe(
@@ -163,7 +165,7 @@ export const replySchema: Schema<WireReply> = v.pipe(
     unchecked: v.optional(flag),
     call: v.optional(wholeNumber(0)),
   }),
-  v.check((reply) => hasOneBody(reply), 'must have only one of json, body and file'),
+  rule((reply) => hasOneBody(reply), 'must have only one of json, body and file', { not: { anyOf: bodyPairs } }),
   v.check(
     (reply) => !reply.example || (hasOneBody({ ...reply, file: 'example' }) && !reply.file),
     'cannot have a body beside example',
@@ -171,7 +173,7 @@ export const replySchema: Schema<WireReply> = v.pipe(
 );
 const sequenceSchema = v.pipe(v.array(replySchema), v.minLength(1, 'must have at least one reply'));
 
-const ruleFields = {
+export const ruleFields = {
   request: matchSchema,
   source: v.optional(text),
   channel: v.optional(text),
@@ -204,11 +206,6 @@ export const mocksFileSchema: Schema<MocksFile> = v.lazy(
   (input): Schema<MocksFile> => (Array.isArray(input) ? mockList : mocksObject),
 );
 
-export const socketSchema: Schema<WireSocket> = fields({
-  greeting: v.optional(v.lazy(() => messageSchema)),
-  ...ruleFields,
-  protocol: v.optional(v.pipe(text, v.regex(TOKEN, 'must be the name of a subprotocol'))),
-});
 export const messageSchema: Schema<WireMessage> = v.pipe(
   fields({ text: v.optional(text), base64: responseFields.base64 }),
   v.check(
@@ -216,18 +213,6 @@ export const messageSchema: Schema<WireMessage> = v.pipe(
     'must have either text or base64',
   ),
 );
-const isCloseCode = (code: number): boolean =>
-  (code >= 1000 && code <= 1014 && ![1004, 1005, 1006].includes(code)) || code >= 3000;
-export const closeSchema: Schema<WireClose> = fields({
-  code: v.optional(
-    v.pipe(
-      wholeNumber(0, 4999),
-      v.check(isCloseCode, 'must be 1000 to 1003, 1007 to 1014 or 3000 to 4999. For 1006, call drop()'),
-    ),
-  ),
-  reason: v.optional(v.pipe(text, v.maxBytes(123, 'must be at most 123 bytes'))),
-  drop: v.optional(flag),
-});
 
 const line = v.pipe(text, v.regex(/^[^\r\n]*$/, 'must be one line'));
 export const eventSchema: Schema<WireEvent> = fields({ data: text, event: v.optional(line), id: v.optional(line) });
@@ -240,12 +225,8 @@ const filterFields = {
   untaken: v.optional(flag),
 };
 
-const longPoll = v.optional(fields({ after: wholeNumber(0), timeout: waitSchema }));
+export const longPoll = v.optional(fields({ after: wholeNumber(0), timeout: waitSchema }));
 
-export const socketQuerySchema: Schema<WireSocketQuery> = fields({
-  select: oneOf('all', 'last', 'connections'),
-  wait: longPoll,
-});
 export const filterSchema = fields(filterFields);
 export const querySchema: Schema<WireQuery> = fields({
   ...filterFields,

@@ -32,12 +32,25 @@ export function custom<Value>(
   return Object.assign(v.custom<Value>(test, message), { jsonSchema });
 }
 
+/** The same for a rule about several fields. */
+export function rule<Value>(
+  test: (value: Value) => boolean,
+  message: string,
+  jsonSchema: object,
+): v.GenericValidation<Value> {
+  return Object.assign(v.check(test, message), { jsonSchema });
+}
+
+/** These cross the wire between the helpers and the server, and no user writes them. */
+export const INTERNAL_FIELDS = ['call', 'channel', 'matchCall', 'source'];
+
 /** An object that has no other fields than these, since a misspelt field must not be ignored. */
 export function fields<Entries extends v.ObjectEntries>(entries: Entries) {
+  const known = (): string[] => Object.keys(entries).filter((name) => !INTERNAL_FIELDS.includes(name));
   return v.pipe(
     v.custom<object>(isObject, 'must be an object'),
     v.strictObject(entries, (issue) =>
-      issue.expected === 'never' ? `is not a known field (known: ${Object.keys(entries).join(', ')})` : 'is required',
+      issue.expected === 'never' ? `is not a known field (known: ${known().join(', ')})` : 'is required',
     ),
   );
 }

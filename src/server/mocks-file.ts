@@ -11,6 +11,7 @@ import { validate } from '../protocol/validate';
 /** Reads `[{ request, response }]`, or `{ mocks, delays, presets }`. `onFile` hears of each file that a reply names. */
 export function readMocksFile(engine: Engine, book: RuleBook, file: string, onFile: (file: string) => void): void {
   const document = readDataFile(file);
+  for (const warning of document.vet()) engine.warn(warning);
   const written = document.locating(() =>
     validate(mocksFileSchema, document.value, 'A mocks file that is not an array'),
   );

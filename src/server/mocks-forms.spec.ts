@@ -39,6 +39,14 @@ describe('a mocks file', () => {
     );
   });
 
+  it('names the line of a field that stands twice, and of an alias inside its anchor', async () => {
+    const { logged } = await serveFile('a.json', `{ "mocks": ${mockOf('/a', 'lost')},\n"mocks": [] }`);
+    expect(logged).toEqual([jasmine.stringMatching(/a\.json:2: "mocks" stands twice/)]);
+    expect(await messageOf(serveFile('a.yml', '- request: /a\n  response:\n    json: &a\n      self: *a'))).toMatch(
+      /a\.yml:4: an alias/,
+    );
+  });
+
   it('loads as TypeScript through tsx, and again after an edit', async () => {
     const source = (body) =>
       `const body: string = '${body}';\nexport default (backend: any) => backend.mock('/a', { body });`;
@@ -67,8 +75,13 @@ describe('a mocks file', () => {
       [{ request: '/a' }],
       [{ request: '/a', response: { stauts: 200 } }],
       { delays: [{ request: '/a', delay: 'soon' }] },
+      ...[[], { json: 1, body: '' }, { base64: '?' }, { headers: { 'a b': '' } }].map((response) => [
+        { request: '/a', response },
+      ]),
+      ...['GET a', { url: 'a' }, { $regexp: 'a', flags: 'x' }].map((request) => [{ request, response: {} }]),
     ];
-    expect([...good, ...bad].map((file) => validator.validate(file).valid)).toEqual([true, true, false, false, false]);
+    expect(good.filter((file) => !validator.validate(file).valid)).toEqual([]);
+    expect(bad.filter((file) => validator.validate(file).valid)).toEqual([]);
   });
 });
 
@@ -142,6 +155,7 @@ describe('a preset', () => {
     expect(await messageOf(backend.definePreset('bad', (preset) => void preset.mock('/a', { status: 1 })))).toContain(
       'status must be',
     );
+    expect(await messageOf(backend.definePreset('outer', () => void backend.mock('/a', {})))).toContain('own argument');
     await backend.reset();
     await ask('/__flowmock/presets', { json: { name: 'a', mocks: JSON.parse(mockOf('/a', 'A')) } });
     await ask('/__flowmock/presets/a/use', { json: {} });

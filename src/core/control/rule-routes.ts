@@ -1,12 +1,6 @@
 import { fromWireMessage } from '../../protocol/messages';
-import {
-  callResultSchema,
-  delayRuleSchema,
-  eventSchema,
-  mockSchema,
-  ruleSchema,
-  socketSchema,
-} from '../../protocol/schemas';
+import { callResultSchema, delayRuleSchema, eventSchema, mockSchema, ruleSchema } from '../../protocol/schemas';
+import { socketSchema } from '../../protocol/socket-schemas';
 import { fields, InputError, messageOf, wholeNumber } from '../../protocol/validate';
 import type { WireCallResult, WireRule } from '../../protocol/wire';
 import { controlReplySource } from '../engine/reply-source';

@@ -1,6 +1,7 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import { fromWireMessage, wireMessageOf } from '../../protocol/messages';
-import { closeSchema, messageSchema, socketQuerySchema } from '../../protocol/schemas';
+import { messageSchema } from '../../protocol/schemas';
+import { closeSchema, socketQuerySchema } from '../../protocol/socket-schemas';
 import { fields, InputError, text, wholeNumber } from '../../protocol/validate';
 import type { WireSocketResult } from '../../protocol/wire';
 import type { Answer } from '../http/answer';

@@ -25,10 +25,16 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
     !ignored.some((matcher) => matcher.test(capture));
   const captures = scope.log.since(since);
   const waiting = captures.filter(({ answeredBy }) => answeredBy === undefined);
+  const isIgnored = (mock: Mock): boolean =>
+    ignored.some((matcher) => String(matcher) === String(mock.matchCall?.label ?? mock.matcher));
+  const unsent = scope.rules.mocks
+    .all()
+    .filter((mock) => mock.everUsed && mock.socket?.unsent && !isIgnored(mock))
+    .map((mock) => `${describeRule(mock)}: ${mock.socket?.unsent} of its messages came after the page had left`);
   const isUnused = (mock: Mock): boolean =>
     !mock.everUsed &&
     mock.id > lastRule &&
-    !ignored.some((matcher) => String(matcher) === String(mock.matchCall?.label ?? mock.matcher)) &&
+    !isIgnored(mock) &&
     // A request that is still held or delayed has not had its turn at the mocks.
     !waiting.some((capture) => mock.matcher.test(capture));
   requireComplete(scope.log, since);
@@ -37,7 +43,7 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
   if (from) scope.backends.problems.clear();
   return {
     misses: captures.filter(isMiss).map((capture) => capture.toWire()),
-    unused: scope.recentMocks.filter(isUnused).map(describeRule),
+    unused: scope.recentMocks.filter(isUnused).map(describeRule).concat(unsent),
     problems,
     findings: captures
       .filter((capture) => engine.findingsOf(capture).length > 0 && !ignored.some((matcher) => matcher.test(capture)))

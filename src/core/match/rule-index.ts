@@ -62,6 +62,7 @@ class Branch<Rule extends Indexed> {
       return;
     }
     this.open?.collect(request, lists);
+    if (!this.literals && !this.parameter) return;
     const slash = route.indexOf('/', start);
     const end = slash < 0 ? route.length : slash;
     this.literals?.get(route.slice(start, end))?.collect(request, end + 1, lists);
@@ -72,6 +73,8 @@ class Branch<Rule extends Indexed> {
 /** A tree of path segments, so that a request meets only the rules that could fit it. */
 export class RuleIndex<Rule extends Indexed> {
   private root = new Branch<Rule>();
+  /** Paths without a parameter or a wildcard, as most are, need no walk. */
+  private readonly exact = new Map<string, Bucket<Rule>>();
   private readonly byId = new Map<number, Rule>();
 
   get size(): number {
@@ -103,6 +106,7 @@ export class RuleIndex<Rule extends Indexed> {
 
   replaceAll(rules: Rule[]): void {
     this.root = new Branch();
+    this.exact.clear();
     this.byId.clear();
     for (const rule of rules) this.add(rule);
   }
@@ -114,6 +118,7 @@ export class RuleIndex<Rule extends Indexed> {
 
   /** The newest rule older than `before` that matches and is usable. */
   find(request: RequestView, before: number, isUsable: (rule: Rule) => boolean): Rule | undefined {
+    if (this.byId.size === 0) return undefined;
     let best: Rule | undefined;
     for (const list of this.candidates(request)) {
       for (let index = list.length - 1; index >= 0; index--) {
@@ -127,12 +132,15 @@ export class RuleIndex<Rule extends Indexed> {
 
   private candidates(request: RequestView): Rule[][] {
     const lists: Rule[][] = [];
-    if (this.byId.size > 0) this.root.collect(request, 0, lists);
+    this.exact.get(request.route)?.collect(request, lists);
+    this.root.collect(request, 0, lists);
     return lists;
   }
 
   private listFor({ matcher }: Rule): Rule[] {
     const { segments, open } = matcher.pattern ?? { segments: [], open: true };
+    if (!open && !segments.includes(null))
+      return child(this.exact, segments.join('/'), () => new Bucket<Rule>()).listFor(matcher);
     const branch = segments.reduce((parent: Branch<Rule>, segment) => parent.follow(segment), this.root);
     const kind = open ? 'open' : 'ending';
     branch[kind] ??= new Bucket();

@@ -20,15 +20,20 @@ export interface Answerer {
 export class SocketScript {
   readonly peers = new Set<Peer>();
   answerer?: Answerer;
-  private waiting: Array<(peer: Peer) => void> = [];
+  private waiting: Array<{ action(peer: Peer): void; isMessage: boolean }> = [];
 
   constructor(
     readonly protocol?: string,
     private readonly greeting?: Message,
   ) {}
 
+  /** How many messages still wait for a page. */
+  get unsent(): number {
+    return this.waiting.filter(({ isMessage }) => isMessage).length;
+  }
+
   send(message: Message): void {
-    this.toAll((peer) => peer.send(message));
+    this.toAll((peer) => peer.send(message), true);
   }
 
   close(how: WireClose): void {
@@ -42,7 +47,7 @@ export class SocketScript {
     this.peers.add(peer);
     if (this.greeting) peer.send(this.greeting);
     // What comes after a close is for the next page.
-    while (this.peers.has(peer) && this.waiting.length > 0) this.waiting.shift()?.(peer);
+    while (this.peers.has(peer) && this.waiting.length > 0) this.waiting.shift()?.action(peer);
   }
 
   /** For the start of another spec. Pages stay connected. */
@@ -55,8 +60,8 @@ export class SocketScript {
     if (this.peers.size > 0) this.close({ code: 1001, reason: 'The mock has ended' });
   }
 
-  private toAll(action: (peer: Peer) => void): void {
-    if (this.peers.size === 0) this.waiting.push(action);
+  private toAll(action: (peer: Peer) => void, isMessage = false): void {
+    if (this.peers.size === 0) this.waiting.push({ action, isMessage });
     for (const peer of this.peers) action(peer);
   }
 }

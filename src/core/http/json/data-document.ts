@@ -16,6 +16,9 @@ export abstract class DataDocument {
     return JSON.stringify(path.reduce((value, key) => (value as Record<string, unknown>)[key], this.value));
   }
 
+  /** Throws for what JSON cannot hold, and gives a warning for each part of the text that `value` has lost. */
+  abstract vet(): string[];
+
   /** `file:line` of the value at `path`, or of the nearest value around it. */
   placeOf(path: JsonPath): string {
     return this.placeAt(this.offsetOf(path));

@@ -40,9 +40,30 @@ export class JsonDocument extends DataDocument {
 
   /** The value at `path` on one line, with its numbers as they are written. */
   override compactAt(path: JsonPath): string {
-    // Most text prints again as it was written, and then needs no second parse.
+    return this.isPlain ? super.compactAt(path) : compactJson(this.textAt(path));
+  }
+
+  vet(): string[] {
+    const repeatsIn = ({ type, children = [] }: Node): string[] => {
+      const names = new Set<unknown>();
+      return children.flatMap((child) => {
+        if (type === 'array') return repeatsIn(child);
+        const [name, value] = child.children as [Node, Node];
+        const own = names.has(name.value)
+          ? [`${this.placeAt(name.offset)}: "${name.value}" stands twice, and only the last counts`]
+          : [];
+        names.add(name.value);
+        // A body is sent as it is written.
+        return name.value === 'json' ? own : own.concat(repeatsIn(value));
+      });
+    };
+    return this.isPlain ? [] : repeatsIn(this.nodeAt([]));
+  }
+
+  /** Most text prints again as it was written, and then needs no second parse. */
+  private get isPlain(): boolean {
     this.plain ??= printsAs(this.value, this.text);
-    return this.plain ? super.compactAt(path) : compactJson(this.textAt(path));
+    return this.plain;
   }
 
   protected offsetOf(path: JsonPath): number {

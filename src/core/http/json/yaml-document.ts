@@ -40,6 +40,19 @@ export class YamlDocument extends DataDocument {
     }
   }
 
+  vet(): string[] {
+    const [entered, done] = [new Set<unknown>(), new Set<unknown>()];
+    const visit = (value: unknown, path: JsonPath): void => {
+      if (typeof value !== 'object' || value === null || done.has(value)) return;
+      if (entered.has(value)) throw new InputError(`${this.placeOf(path)}: an alias stands inside its own anchor`);
+      entered.add(value);
+      for (const [key, item] of Object.entries(value)) visit(item, [...path, key]);
+      done.add(value);
+    };
+    visit(this.value, []);
+    return [];
+  }
+
   protected offsetOf(path: JsonPath): number {
     this.events ??= parseEvents(this.text, {});
     const { events } = this;

@@ -45,6 +45,17 @@ describe('a scripted socket', () => {
     expect((await ask('/api/chat')).text).toContain('accepts only a WebSocket');
   });
 
+  it('fails verify() for a message that no page got', async () => {
+    const { backend, url } = await serve();
+    const chat = await backend.webSocket('/api/chat');
+    (await dial(url)).socket.close();
+    await chat.connections().until((open) => open.length === 0);
+    await chat.send('Late');
+    expect(await messageOf(backend.verify())).toContain('1 of its messages came after the page had left');
+    expect(await (await dial(url)).next()).toBe('Late');
+    await backend.verify();
+  });
+
   it('answers by a function, in order, and fails on one that throws', async () => {
     const { backend, url } = await serve();
     const chat = await backend.webSocket('/api/chat', { protocol: 'two' });
