@@ -8,6 +8,9 @@ import { InputError, messageOf } from '../protocol/validate';
 const OWN_FOLDER = resolve(__dirname, '..') + sep;
 const PLACE = /(?:^|\(|at (?:async )?)((?:file:\/\/|\/|[a-z]:\\)[^\n()]*?):(\d+)(?::\d+)?\)?$/gim;
 
+const INSTALL = 'npm install --save-dev tsx';
+
+const isTypeScript = (file: string): boolean => /\.[cm]?ts$/.test(file);
 const isUsers = (path: string): boolean => !path.includes('node_modules') && !path.startsWith(OWN_FOLDER);
 const placeIn = (text: string): string[] | undefined =>
   [...text.matchAll(PLACE)].find(([, path = '']) => isUsers(path));
@@ -54,7 +57,7 @@ function hookTypeScript(file: string): boolean {
   }
   if ((process.features as { typescript?: unknown }).typescript) return false;
   throw new Error(
-    `Node ${process.versions.node} needs tsx or ts-node to read TypeScript. Install one in this project: npm install --save-dev tsx`,
+    `Node ${process.versions.node} needs tsx or ts-node to read TypeScript. Install one in this project: ${INSTALL}`,
   );
 }
 
@@ -66,16 +69,24 @@ function resolveFrom(file: string, name: string): string | undefined {
   }
 }
 
+async function importAnew(file: string): Promise<unknown> {
+  try {
+    return await import(`${pathToFileURL(file)}?load=${++loads}`);
+  } catch (error) {
+    if (isTypeScript(file) && error instanceof Error && (error instanceof SyntaxError || 'code' in error))
+      error.message += `\n  Node by itself reads only some TypeScript. For all of it: ${INSTALL}`;
+    throw error;
+  }
+}
+
 /** The default export of a user's module, CommonJS or ES, read anew from the disk. */
 export async function loadModule(file: string): Promise<unknown> {
   if (!isUtf8(readFileSync(file)))
     throw new InputError(`${relative('.', file)} is not UTF-8, which Node needs. Save it as UTF-8`);
   try {
     for (const path of filesOf(file)) delete require.cache[realpathSync(path)];
-    const exported =
-      /\.[cm]?ts$/.test(file) && hookTypeScript(file)
-        ? require(file)
-        : await import(`${pathToFileURL(file)}?load=${++loads}`);
+    const isRequired = isTypeScript(file) && hookTypeScript(file);
+    const exported = isRequired ? require(file) : await importAnew(file);
     return exported.default?.default ?? exported.default ?? exported;
   } catch (error) {
     throw located(error, file);

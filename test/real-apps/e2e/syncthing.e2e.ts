@@ -1,5 +1,5 @@
-import { backend } from 'flowmock/protractor';
 import { $$, browser } from 'protractor';
+import { backend } from '../../support/protractor';
 import { click, fill, openWithBasicAuth, scenario, shown, until } from './page';
 
 const THIS_DEVICE = '[data-target="#device-this"]';
