@@ -27,6 +27,8 @@ export type Cue = string;
 
 export interface StreamEvent {
   after?: Cue;
+  /** True if it surely came from that call. */
+  needs?: boolean;
   text?: string;
   /** On a socket: a binary message, a close by the backend, or what the page sent, which is there to be read. */
   base64?: string;

@@ -42,10 +42,17 @@ export class Watch {
 /** What follows from a step comes this many milliseconds after that step's own answer, which the page may need first. */
 export const LAG = 10;
 
-/** The events from `first` on whose time has come. A step that was left out holds back nothing once a later one has come. */
-export function dueEvents(events: StreamEvent[], first: number, watch: Watch): StreamEvent[] {
-  const rest = events.slice(first);
-  const reached = rest.findLastIndex(({ after }) => after !== undefined && watch.has(after));
-  const end = rest.findIndex(({ after }, index) => index > reached && after !== undefined);
-  return end < 0 ? rest : rest.slice(0, end);
+/**
+ * Takes the events whose time has come out of `waiting`. A step that was left out holds back nothing once a later one
+ * has come, except what surely came from it.
+ */
+export function takeDueEvents(waiting: StreamEvent[], watch: Watch): StreamEvent[] {
+  const reached = waiting.findLastIndex(({ after }) => after !== undefined && watch.has(after));
+  const due: StreamEvent[] = [];
+  let isHeld = false;
+  for (const [index, event] of waiting.splice(0).entries()) {
+    if (event.after !== undefined) isHeld = index > reached || (event.needs === true && !watch.has(event.after));
+    (isHeld ? waiting : due).push(event);
+  }
+  return due;
 }

@@ -5,7 +5,7 @@ import type { Exchange } from '../exchange/exchange';
 import { type Answer, createAnswer, textAnswer } from '../http/answer';
 import { changeBytes, isText } from '../http/links';
 import type { Replay } from '../recordings/recording-store';
-import { dueEvents, LAG, Watch } from '../recordings/watch';
+import { LAG, takeDueEvents, Watch } from '../recordings/watch';
 import type { Upstream } from '../upstream/upstream';
 import { forBrowser } from './forward';
 import type * as Sockets from './sockets/replayed';
@@ -39,15 +39,12 @@ function sendEvents(
   { events, open, fill }: NonNullable<Replay['stream']>,
 ): void {
   const { 'content-length': _none, ...streaming } = headers;
-  let sent = 0;
+  const waiting = [...events];
   exchange.begin({ ...head, headers: streaming }, 'recording');
   exchange.flush();
   keepLooking(exchange, (watch) => {
-    for (const { text = '' } of dueEvents(events, sent, watch)) {
-      exchange.res.write(fill(text));
-      sent++;
-    }
-    if (open || sent < events.length) return false;
+    for (const { text = '' } of takeDueEvents(waiting, watch)) exchange.res.write(fill(text));
+    if (open || waiting.length > 0) return false;
     exchange.res.end();
     exchange.settle('answered');
     return true;

@@ -33,6 +33,7 @@ export const versionSchema = v.literal(NEWEST_VERSION, `must be ${NEWEST_VERSION
 const maybeText = v.optional(text);
 const eventSchema = fields({
   after: maybeText,
+  needs: v.optional(flag),
   text: maybeText,
   base64: responseFields.base64,
   close: v.optional(wholeNumber(1000, 4999)),

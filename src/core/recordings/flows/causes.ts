@@ -50,12 +50,13 @@ export function placeOf({ request, text, before, first, recent, touching }: Chan
   return first && last ? { after: [likely.length > 0 && carriers.length > 0 ? Math.min(...likely) : first, last] } : {};
 }
 
+export const isEchoed = ({ step }: Watched, text: string): boolean =>
+  step.values?.some((value) => text.includes(value)) ?? false;
+
 /** The step that a part of a stream, or a late answer, most likely came from. */
 export function cueAmong(steps: Watched[], text: string): Watched | undefined {
   return (
-    steps.findLast(({ step }) => step.values?.some((value) => text.includes(value))) ??
-    steps.findLast(({ step }) => step.write) ??
-    steps.at(-1)
+    steps.findLast((watched) => isEchoed(watched, text)) ?? steps.findLast(({ step }) => step.write) ?? steps.at(-1)
   );
 }
 

@@ -262,6 +262,24 @@ describe('a recorded event stream', () => {
     });
   }
 
+  it('keeps back the event of a write that was left out, until that comes', async () => {
+    let stream;
+    const answer = ({ json }, res) => {
+      stream ??= res.writeHead(200, { 'content-type': 'text/event-stream' });
+      stream.write(`data: ${json?.name ?? 'hello'}\n\n`);
+      return json;
+    };
+    const hear = (names) => async (server) => {
+      const response = await open(`${server.url}/api/events`);
+      const heard = [await next(response)];
+      for (const name of names) heard.push((await Promise.all([next(response), server.ask(...add(name))]))[0]);
+      response.destroy();
+      return heard.join('').match(/(?<=data: )\w+/g);
+    };
+    const { replayer } = await recorded(answer, hear(['Ada', 'Hedy']));
+    expect(await hear(['Hedy', 'Ada'])(await replayer())).toEqual(['hello', 'Hedy', 'Ada']);
+  });
+
   it('that the backend ends, ends', async () => {
     const { replayer } = await recorded(
       (_got, res) => void res.writeHead(200, { 'content-type': 'text/event-stream' }).end('data: 1\r\n\r\ndata: 2'),

@@ -2,7 +2,7 @@ import { StringDecoder } from 'node:string_decoder';
 import type { Head } from '../../http/answer';
 import type { StreamEvent } from '../recording-store';
 import type { Watch } from '../watch';
-import { cueAmong } from './causes';
+import { cueAmong, isEchoed } from './causes';
 
 const EVENT_END = /(?<=\r\n\r\n|\n\n|\r\r)/;
 const LINE_END = /(?<=\n)/;
@@ -46,6 +46,7 @@ export class EventCollector {
     if (text.replace(/^:.*/gm, '').trim() === '') return;
     const watched = cueAmong(this.watch.since.slice(this.passed), text);
     if (watched) this.passed = this.watch.since.lastIndexOf(watched) + 1;
-    this.events.push({ after: watched?.cue, text: this.clean(text) });
+    const needs = (watched && (watched.step.write || isEchoed(watched, text))) || undefined;
+    this.events.push({ after: watched?.cue, needs, text: this.clean(text) });
   }
 }
