@@ -28,7 +28,11 @@ describe('the manual', () => {
     const RUN_BY_NG =
       /^(e2e\/(protractor\.conf\.js|src\/cart\.e2e-spec\.ts)|proxy\.conf\.json|src\/environments\/environment\.ts)$/;
     const code = PAGES.flatMap(blocksIn).filter(({ language }) => !['sh', 'text'].includes(language));
-    const ELSEWHERE = { [ANGULAR_PAGE]: RUN_BY_NG, [RUNNERS_PAGE]: /^(playwright|wdio|mocha|features)\b/ };
+    const ELSEWHERE = {
+      'docs/sockets.md': /^socket-io\.js$/,
+      [ANGULAR_PAGE]: RUN_BY_NG,
+      [RUNNERS_PAGE]: /^(playwright|wdio|mocha|features)\b/,
+    };
     expect(code.filter(({ page, name }) => !(ELSEWHERE[page] ?? RUN).test(name))).toEqual([]);
   });
 

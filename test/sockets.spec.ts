@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Server } from 'socket.io';
 import { afterSpec, tempFolder } from './support/clean-up';
+import { examplesIn } from './support/examples';
 import { listen, serve } from './support/http';
 import { asSpec, filesIn } from './support/recording';
 import { openBrowser } from './support/selenium';
@@ -46,9 +47,9 @@ describe('a socket in Chromium', () => {
     describe(`with socket.io's transports ${transports ?? 'left as they are'}`, () => {
       it('is scripted, as the manual says', async () => {
         const { backend, url } = await serve({ app });
-        const greeting = '0{"sid":"a","upgrades":[],"pingInterval":3600000,"pingTimeout":20000}';
-        const io = await backend.webSocket('/socket.io/', { greeting });
-        await io.onMessage(({ text }) => (text === '40' ? '40{"sid":"b"}' : undefined));
+        const script = tempFolder(examplesIn('docs/sockets.md'));
+        const io = await require(`${script}/socket-io.js`)(backend);
+        expect(await io.connections()).toEqual([]);
         const driver = await browserAt(url);
         await run(driver, `${CONNECT({ transports })} window.news = next('news'); socket.emit('say', 'Hi');`);
         await io

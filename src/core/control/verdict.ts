@@ -51,8 +51,8 @@ export function verdict({ scope, engine, input }: Call): WireVerdict {
         ...capture.toWire(),
         explanation: [summaryOf(capture), ...indent(engine.findingsOf(capture))].join('\n'),
       })),
-    misfits: [...scope.backends.misfits.values()]
-      .filter((capture) => capture.id > since && !ignored.some((matcher) => matcher.test(capture)))
-      .map((capture) => capture.toWire()),
+    misfits: [...scope.backends.misfits]
+      .filter(([, capture]) => capture.id > since && !ignored.some((matcher) => matcher.test(capture)))
+      .map(([explanation, capture]) => ({ ...capture.toWire(), explanation })),
   };
 }

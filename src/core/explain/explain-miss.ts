@@ -58,13 +58,21 @@ function scopeHints({ scope, scopes, request }: Miss): string[] {
   ];
 }
 
+function suggestion({ request, isDocumented }: Miss): string {
+  const { method, prefix, path, headers, query } = request;
+  const place = shorten(`${prefix}${path}`, 200).replace(/['\\]/g, '\\$&');
+  if (query.EIO)
+    return `backend.webSocket('${place}', { greeting }) as docs/sockets.md shows, or record it with its path in context`;
+  if (headers.upgrade) return `backend.webSocket('${place}')`;
+  const guess = method === 'GET' ? '{ json: {} }' : `{ status: ${method === 'POST' ? 201 : 204} }`;
+  return `backend.mock('${method} ${place}', ${isDocumented ? '{ example: true }' : guess})`;
+}
+
 /** Says what was near a request that nothing answered, and what to do about it. */
 export function explainMiss(miss: Miss): string {
   const { request, recordings } = miss;
-  const { method, prefix, path, body } = request;
+  const { body } = request;
   const closest = [...closestMocks(miss), ...(recordings?.closest ?? [])];
-  const match = shorten(`${method} ${prefix}${path}`, 200).replace(/['\\]/g, '\\$&');
-  const guess = method === 'GET' ? '{ json: {} }' : `{ status: ${method === 'POST' ? 201 : 204} }`;
   return [
     `No mock ${recordings?.closest ? 'or recording ' : ''}answered ${shorten(String(request), 200)}`,
     ...indent([
@@ -75,9 +83,7 @@ export function explainMiss(miss: Miss): string {
       ]),
       ...closest.flatMap(({ advice }) => advice ?? []),
       ...scopeHints(miss),
-      request.headers.upgrade
-        ? `Add one: backend.webSocket('${match.replace('GET ', '')}')`
-        : `Add one: backend.mock('${match}', ${miss.isDocumented ? '{ example: true }' : guess})`,
+      `Add one: ${suggestion(miss)}`,
       ...(miss.devServerMayAnswer ? ["Or let the app's dev server answer what no mock does: set mode: 'proxy'"] : []),
       ...(recordings?.draft ? [`Or fill in ${recordings.draft} and take .404 off its name`] : []),
     ]),

@@ -84,11 +84,11 @@ export class FolderStore implements RecordingStore {
     return this.standOf(asked).player.knows(this.knownCall(asked).id);
   }
 
-  pass(asked: Asked): boolean {
+  pass(asked: Asked): string | undefined {
     const call = isWrite(asked.request) ? this.knownCall(asked) : undefined;
-    if (!call || !this.standOf(asked).player.knows(call.id)) return false;
+    if (!call || !this.standOf(asked).player.knows(call.id)) return undefined;
     travel(asked.journey, call, asked.time);
-    return !this.standOf(asked).player.isExcess(call.id);
+    return call.id;
   }
 
   startRecording(asked: Asked, keeps: boolean): Recorder {

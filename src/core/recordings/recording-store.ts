@@ -35,6 +35,8 @@ export interface StreamEvent {
   close?: number;
   reason?: string;
   sent?: string;
+  /** The step that `sent` is. */
+  call?: string;
 }
 
 export interface Replay {
@@ -93,8 +95,8 @@ export interface RecordingStore {
   find(asked: Asked, mode: ReplayMode): Replay | undefined;
   /** Called as the request leaves. `keeps` leaves what the spec has recorded before. */
   startRecording(asked: Asked, keeps: boolean): Recorder;
-  /** Notes a call that a mock has answered, since the flow goes on from there all the same. Says whether it is recorded that often. */
-  pass?(asked: Asked): boolean;
+  /** Notes a call that a mock has answered, since the flow goes on from there all the same. Gives its id, if it is recorded. */
+  pass?(asked: Asked): string | undefined;
   /** True if version 2 has an answer for it somewhere. The flow stays where it is. */
   knows?(asked: Asked): boolean;
   /** Says what was near a request that has no recording, and leaves a draft of one. */

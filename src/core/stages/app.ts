@@ -11,7 +11,11 @@ import type { Stage } from './stage';
 /** A page load, or a tool such as curl that asks for anything. A script's call for data is neither. */
 export function wantsPage({ method, headers, path, isPageLoad }: RequestView): boolean {
   const { accept = '*/*', referer, 'sec-fetch-dest': destination } = headers;
-  return method === 'GET' && (isPageLoad || (accept === '*/*' && !destination && !referer && !extname(path)));
+  return (
+    method === 'GET' &&
+    !headers.upgrade?.match(/websocket/i) &&
+    (isPageLoad || (accept === '*/*' && !destination && !referer && !extname(path)))
+  );
 }
 
 function sendFile(exchange: Exchange, root: string, path: string, noStore: boolean): Promise<boolean> {

@@ -10,7 +10,7 @@ import { decoded, KNOWN_ENCODINGS } from '../http/content-encoding';
 import { isText } from '../http/links';
 import { Collector } from '../http/read-body';
 import { CONDITIONS, hasConditions } from '../http/stored-answer';
-import { viewOfMessage } from '../recordings/calls/socket-calls';
+import { isEngineBeat, viewOfMessage } from '../recordings/calls/socket-calls';
 import type { Recorder, RecordingStore, StreamRecorder } from '../recordings/recording-store';
 import type { Upstream } from '../upstream/upstream';
 import { askedOf } from './asked';
@@ -89,6 +89,7 @@ class Recording implements Receiver {
     const socket = this.attempt(() => this.start(this.recorder.startSocket?.(head)));
     let [size, count] = [0, 0];
     const add = (message: Message, isFromPage: boolean): void => {
+      if (isEngineBeat(exchange.capture, message)) return;
       size += message.bytes.length;
       if (size > engine.limits.bodyBytes) this.finish(() => this.tooLarge());
       if (++count > engine.limits.messages)

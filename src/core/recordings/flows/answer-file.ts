@@ -39,6 +39,7 @@ const eventSchema = fields({
   close: v.optional(wholeNumber(1000, 4999)),
   reason: maybeText,
   sent: maybeText,
+  call: maybeText,
 });
 
 const schema = fields({

@@ -106,7 +106,10 @@ export class FlowRecorder {
     if (entry?.pending) this.draft.remove(entry);
     if (!step || !this.running.has(step)) return;
     this.endStep(step, ended, status);
-    this.draft.addQuietly({ step: step.number, request: call.request, call: call.id, write: step.write });
+    const skipped = { step: step.number, request: call.request, call: call.id, write: step.write };
+    // On a socket from an earlier spec, messages may be all that this one has.
+    if (call.key.method === 'SEND') this.draft.add(skipped);
+    else this.draft.addQuietly(skipped);
   }
 
   leavePending(visit: Visit, now: number, asked: IncomingHttpHeaders): void {

@@ -47,7 +47,7 @@ export class Player {
   }
 
   /** True once a step has come more often than any flow has it. */
-  isExcess(id: string): boolean {
+  private isExcess(id: string): boolean {
     const files = this.ownFile && this.isOwn(id) ? [this.ownFile] : this.folder.flowsWith(id);
     return (
       files.length > 0 &&

@@ -15,9 +15,11 @@ export class MessageCollector implements Omit<SocketRecorder, 'save'> {
   ) {}
 
   add({ bytes, isBinary }: Message, isFromPage: boolean): void {
-    if (isFromPage)
-      this.events.push({ sent: isBinary ? `(${bytes.length} bytes)` : this.clean(bytes.toString(), true) });
-    else if (isBinary) this.events.push({ after: this.cueFor(''), base64: bytes.toString('base64') });
+    if (isFromPage) {
+      const sent = isBinary ? `(${bytes.length} bytes)` : this.clean(bytes.toString(), true);
+      // It has just been noted as a step.
+      this.events.push({ sent, call: this.watch.since.at(-1)?.step.id });
+    } else if (isBinary) this.events.push({ after: this.cueFor(''), base64: bytes.toString('base64') });
     else this.events.push({ after: this.cueFor(bytes.toString()), text: this.clean(bytes.toString(), false) });
   }
 

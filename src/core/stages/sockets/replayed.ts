@@ -2,18 +2,20 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { Message } from '../../../protocol/messages';
 import { fromWireMessage } from '../../../protocol/messages';
+import { REDACTED } from '../../../protocol/secrets';
 import { messageOf } from '../../../protocol/validate';
 import type { Engine } from '../../engine/engine';
 import type { Exchange } from '../../exchange/exchange';
 import { showMessage } from '../../explain/summary';
 import type { Answer } from '../../http/answer';
-import { viewOfMessage } from '../../recordings/calls/socket-calls';
+import { isEngineBeat, viewOfMessage } from '../../recordings/calls/socket-calls';
 import { Conversation } from '../../recordings/flows/conversation';
 import type { RecordingStore, Replay } from '../../recordings/recording-store';
 import { LAG, Watch } from '../../recordings/watch';
 import type { Peer } from '../../state/socket-script';
 import { askedOf } from '../asked';
-import { accept } from './accept';
+import { accept, offeredBy } from './accept';
+import { answerPing, startPings } from './heartbeat';
 
 /** How many of these come depends on how long a spec takes. */
 const HEARTBEAT = /^(\d?|\s*|p[io]ng|\{"\w+":\s*"(p[io]ng|heartbeat)"\})$/i;
@@ -29,6 +31,7 @@ export function replaySocket(
   const conversation = new Conversation(stream.events);
   const { 'sec-websocket-protocol': protocol, 'set-cookie': cookies } = answer.headers;
   let watch: Watch | undefined;
+  let stopPings: (() => void) | undefined;
   let timer: NodeJS.Timeout | undefined;
   const play = (peer: Peer): void => {
     timer = undefined;
@@ -37,17 +40,28 @@ export function replaySocket(
       else peer.send(fromWireMessage({ text: stream.fill(text), base64 }));
     }
   };
-  const hear = (message: Message): void => {
-    conversation.hear(message.isBinary ? '' : message.bytes.toString());
+  const noteMisfit = (text: string): void => {
+    capture.explanation = text;
+    scope.backends.misfits.set(text, capture);
+  };
+  const offered = offeredBy(exchange);
+  // A subprotocol may be a credential, which differs from run to run.
+  if (protocol && !offered.includes(String(protocol)) && !new RegExp(`${REDACTED}|eyJ`).test(String(protocol)))
+    noteMisfit(
+      `${capture} was recorded with the subprotocol ${protocol}, which the page does not offer. Record this spec again`,
+    );
+  const hear = (message: Message, peer: Peer): void => {
+    if (isEngineBeat(capture, message)) return void answerPing(peer, message);
     try {
-      const isKnown = store.pass?.({
-        ...askedOf(exchange),
-        request: viewOfMessage(capture, message),
-        time: Date.now(),
-      });
-      if (isKnown || HEARTBEAT.test(message.bytes.toString('latin1', 0, 40))) return;
-      capture.explanation = `Nothing recorded fits the message ${showMessage(message)} on ${capture}. Record this spec again, or name a field that differs on each run in ignoreJsonFields`;
-      scope.backends.misfits.set(capture.explanation, capture);
+      const call = store.pass?.({ ...askedOf(exchange), request: viewOfMessage(capture, message), time: Date.now() });
+      const fit = conversation.hear(call, message.isBinary ? '' : message.bytes.toString());
+      if (fit === 'fits' || HEARTBEAT.test(message.bytes.toString('latin1', 0, 40))) return;
+      const shown = `message ${showMessage(message)} on ${capture}`;
+      noteMisfit(
+        fit === 'excess'
+          ? `The ${shown} has come more often than it was recorded. Record this spec again`
+          : `Nothing recorded fits the ${shown}. Record this spec again, or name a field that differs on each run in ignoreJsonFields`,
+      );
     } catch (error) {
       scope.backends.problems.add(messageOf(error));
     }
@@ -61,10 +75,12 @@ export function replaySocket(
         timer ??= setTimeout(play, LAG, peer);
       });
       play(peer);
+      stopPings = startPings(peer, stream.events[0]?.text);
     },
     onMessage: hear,
     onClose() {
       watch?.close();
+      stopPings?.();
       clearTimeout(timer);
     },
   });

@@ -210,15 +210,21 @@ describe('a recorded socket', () => {
 
   it('leaves out what followed a step that does not come, and says when one comes too often', async () => {
     await asSpec(await serve({ recordings }), 'chats', async ({ url, backend }) => {
-      const page = await dial(url);
+      const page = await dial(url, '/api/chat', ['v1']);
       await page.next();
       expect(await page.ask('again')).toBe('got again');
       await backend.verify();
       page.socket.send('again');
       await once(page.socket.ping() ?? page.socket, 'pong');
       await dial(url);
-      expect(await messageOf(backend.verify())).toMatch(/fits the message again.*connected more often/s);
+      expect(await messageOf(backend.verify())).toMatch(/message again .* more often.*connected more often/s);
     });
+  });
+
+  it('says when the page offers another subprotocol', async () => {
+    const { url, backend } = await serve({ recordings });
+    await dial(url, '/api/chat', ['v2']);
+    expect(await messageOf(backend.verify())).toContain('recorded with the subprotocol v1');
   });
 
   it('sends nothing before its cause, and says when a message was not recorded', async () => {
@@ -254,4 +260,76 @@ it('a socket gives JSON-RPC its new ids, and saves no credential of STOMP or of 
   await talk(await serve({ target, recordings, mode: 'record' }), 1);
   expect(await talk(await serve({ recordings }), 7)).toEqual(['CONNECTED', '{"id":7,"result":1}']);
   expect(JSON.stringify(filesIn(recordings))).not.toMatch(`${TOKEN}|sesame`);
+});
+
+describe('specs that record sockets', () => {
+  /** Runs `specs` against a backend that answers each message, and gives a server that replays them. */
+  async function replayerOf(answer, specs, greeting?) {
+    const { server, url: target } = await listen(() => {});
+    new WebSocketServer({ server }).on('connection', (socket) => {
+      if (greeting) socket.send(greeting);
+      socket.on('message', (bytes) => socket.send(answer(String(bytes))));
+    });
+    const recordings = tempFolder();
+    const recorder = await serve({ target, recordings, mode: 'record' });
+    await specs(recorder);
+    await recorder.close();
+    return { ...(await serve({ recordings })), files: JSON.stringify(filesIn(recordings)) };
+  }
+  const shout = (text) => text.toUpperCase();
+
+  it('may share one from their set-up', async () => {
+    const specs = async (server) => {
+      const page = await dial(server.url);
+      for (const text of ['a', 'b', 'a2'])
+        await asSpec(server, text, async ({ backend }) => {
+          expect(await page.ask(text[0])).toBe(shout(text[0]));
+          await backend.verify();
+        });
+    };
+    await specs(await replayerOf(shout, specs));
+  });
+
+  it("do not pass on each other's messages", async () => {
+    const replay = await replayerOf(shout, async (server) => {
+      await asSpec(server, 'looks', ({ url }) => dial(url));
+      await asSpec(server, 'deletes', async ({ url }) => (await dial(url)).ask('delete'));
+    });
+    await asSpec(replay, 'looks', async ({ url, backend }) => {
+      const { socket } = await dial(url);
+      socket.send('delete');
+      await once(socket.ping() ?? socket, 'pong');
+      expect(await messageOf(backend.verify())).toContain('Nothing recorded fits the message delete');
+    });
+  });
+
+  it("get socket.io's heartbeat by the clock and its acks by their new ids, and save no token of a namespace", async () => {
+    const talk =
+      (token, calls) =>
+      async ({ url, backend }) => {
+        const page = await dial(url, '/api/io/?EIO=4');
+        await page.next();
+        const heard = [];
+        for (const text of [`40/admin?token=${token},`, ...calls]) {
+          page.socket.send(text);
+          let answer = '2';
+          while (answer === '2') answer = await page.next();
+          heard.push(answer);
+        }
+        await backend.verify();
+        return { heard, page };
+      };
+    const answer = (text) => text.replace(/\?.*/, ',').replace(/^42/, '43');
+    const replay = await replayerOf(answer, talk(TOKEN, ['420["a"]', '421["b"]']), '0{"sid":"a","pingInterval":20}');
+    const { heard, page } = await talk('0f3a9c1e77b24d56', ['420["b"]', '421["a"]'])(replay);
+    expect([...heard, await page.next()]).toEqual(['40/admin,', '430["b"]', '431["a"]', '2']);
+    expect(replay.files).not.toContain(TOKEN);
+  });
+});
+
+it('a socket that nothing answers is no page of the app, and gets a hint of its own', async () => {
+  const { backend, url, text } = await serve({ app: tempFolder({ 'index.html': 'App' }) });
+  await expectAsync(dial(url, '/live')).toBeRejected();
+  expect(await messageOf(backend.verify())).toContain("Add one: backend.webSocket('/live')");
+  expect(await text('/socket.io/?EIO=4&transport=polling', { headers: { referer: url } })).toContain('{ greeting }');
 });
