@@ -4,7 +4,7 @@ import { REDACTED, redactUrl, type SecretTest } from '../../protocol/secrets';
 import { NO_BYTES } from '../http/answer';
 import { decoded } from '../http/content-encoding';
 import { DEFAULT_LIMITS } from '../http/limits';
-import { redactBody, redactJson, redactLines, tokensAmongProtocols } from '../recordings/redact';
+import { redactBody, redactMessage, tokensAmongProtocols } from '../recordings/redact';
 import type { Capture } from '../state/capture';
 import type { LoggedMessage, MessageLog } from '../state/message-log';
 
@@ -30,7 +30,7 @@ function content(bytes: Buffer, type: unknown, isSecret: SecretTest): object {
 function messageOf({ bytes, isBinary, isFromPage, time }: LoggedMessage, isSecret: SecretTest): object {
   // With no headers to carry them, a socket's credentials go by any name.
   const isHidden: SecretTest = (name) => isSecret(name) || (isSecret('password') && /^(token|passcode)$/i.test(name));
-  const data = isBinary ? bytes.toString('base64') : redactLines(redactJson(bytes.toString(), isHidden), isHidden);
+  const data = isBinary ? bytes.toString('base64') : redactMessage(bytes.toString(), isHidden);
   return { type: isFromPage ? 'send' : 'receive', time: time / 1000, opcode: isBinary ? 2 : 1, data };
 }
 

@@ -30,6 +30,12 @@ export function redactLines(text: string, isSecret: SecretTest): string {
   );
 }
 
+/** For a socket's text, which has no type: JSON, lines, or a query such as socket.io 2 ends with a comma. */
+export function redactMessage(text: string, isSecret: SecretTest): string {
+  const hideInQuery = (query: string): string => redactUrl(query, isSecret);
+  return redactLines(text.includes('"') ? redactJson(text, isSecret) : text.replace(/[^,]+/g, hideInQuery), isSecret);
+}
+
 /** Browsers cannot give a socket headers, so pages offer their token as a subprotocol. */
 export const tokensAmongProtocols = (header: unknown): string[] =>
   String(header ?? '')

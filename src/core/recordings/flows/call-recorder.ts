@@ -5,7 +5,7 @@ import type { Secrets } from '../calls/secrets';
 import { withoutNamedSecrets } from '../calls/stand-ins';
 import { variantOf } from '../calls/vary';
 import type { Asked, Recorder, SocketRecorder, StreamRecorder } from '../recording-store';
-import { redactJson, redactLines } from '../redact';
+import { redactMessage } from '../redact';
 import { Watch } from '../watch';
 import { printAnswer, type SavedAnswer } from './answer-file';
 import type { FlowRecorder, Visit } from './flow-recorder';
@@ -66,7 +66,7 @@ export class CallRecorder implements Recorder {
     const { secrets } = this;
     const clean = (text: string, isSent: boolean): string => {
       const body = Buffer.from(
-        isSent ? secrets.hideSent(redactJson(text, secrets.isSentSecret)) : redactLines(text, secrets.isSecret),
+        isSent ? secrets.hideSent(redactMessage(text, secrets.isSentSecret)) : redactMessage(text, secrets.isSecret),
       );
       const named = withoutNamedSecrets(
         { status: 200, headers: { 'content-type': JSON_TYPE }, body },

@@ -1,42 +1,26 @@
-// Decides which of a socket's recorded messages are due, and whether the page's are among them.
-import { isObject } from '../../../protocol/validate';
-import { tryParseJson } from '../../http/json/json-text';
-import { ACKED_PACKET } from '../calls/socket-calls';
+import { numberedOf } from '../calls/socket-calls';
 import type { Cue, StreamEvent } from '../recording-store';
 import type { Watch } from '../watch';
 
-/** A call of JSON-RPC or socket.io, or its answer, whose id the page picks anew on each run. */
-interface Numbered {
-  /** The same for a call and its answer. */
-  key: string;
-  id: unknown;
-  isAnswer: boolean;
-  withId(id: unknown): string;
-}
-
-function numberedOf(text = ''): Numbered | undefined {
-  const [start, type = '', , namespace = '', id = ''] = ACKED_PACKET.exec(text) ?? [];
-  if (start) {
-    const withId = (own: unknown): string => `${start.slice(0, -id.length)}${own}${text.slice(start.length)}`;
-    return { key: `${namespace} ${id}`, id, isAnswer: '36'.includes(type), withId };
-  }
-  const rpc = text.includes('"id"') ? tryParseJson(text) : undefined;
-  if (!isObject(rpc) || !('id' in rpc)) return undefined;
-  const withId = (own: unknown): string => JSON.stringify({ ...rpc, id: own });
-  return { key: JSON.stringify(rpc.id), id: rpc.id, isAnswer: !rpc.method, withId };
+interface Run {
+  cue?: Cue;
+  events: StreamEvent[];
 }
 
 export class Conversation {
   /** Each run of messages follows one step, and comes only if that step does. */
-  private runs: Array<{ cue?: Cue; events: StreamEvent[] }> = [{ events: [] }];
+  private runs: Run[] = [{ events: [] }];
   /** By call: the recorded messages that the page has not sent yet. */
   private readonly unsent = new Map<string | undefined, string[]>();
+  /** For each recorded call that has a number: its number now, once the page has made it. */
   private readonly ids = new Map<string, unknown>();
 
   constructor(events: StreamEvent[]) {
     for (const event of events) {
       const { after, call, sent } = event;
       if (after) this.runs.push({ cue: after, events: [] });
+      const numbered = numberedOf(sent);
+      if (numbered && !numbered.isAnswer) this.ids.set(numbered.key, undefined);
       if (sent === undefined) this.runs.at(-1)?.events.push(event);
       else if (!this.unsent.get(call)?.push(sent)) this.unsent.set(call, [sent]);
     }
@@ -47,17 +31,24 @@ export class Conversation {
     const left = call === undefined ? undefined : this.unsent.get(call);
     if (!left?.length) return left ? 'excess' : 'unknown';
     const [recorded, live] = [numberedOf(left.shift()), numberedOf(text)];
-    if (recorded && live && !live.isAnswer && recorded.id !== live.id) this.ids.set(recorded.key, live.id);
+    if (recorded && live && !live.isAnswer) this.ids.set(recorded.key, live.id);
     return 'fits';
   }
 
   takeDue(watch: Watch): StreamEvent[] {
-    const isDue = ({ cue }: { cue?: Cue }): boolean => cue === undefined || watch.has(cue);
-    const due = this.runs.filter(isDue).flatMap(({ events }) => events);
-    this.runs = this.runs.filter((run) => !isDue(run));
-    return due.map((event) => {
-      const answer = this.ids.size > 0 ? numberedOf(event.text) : undefined;
-      return answer?.isAnswer && this.ids.has(answer.key) ? { text: answer.withId(this.ids.get(answer.key)) } : event;
-    });
+    const isDue = ({ cue, events: [first] }: Run): boolean => {
+      if (cue !== undefined && !watch.has(cue)) return false;
+      const answer = numberedOf(first?.text);
+      return !answer?.isAnswer || !this.ids.has(answer.key) || this.ids.get(answer.key) !== undefined;
+    };
+    const due = new Set(this.runs.filter(isDue));
+    this.runs = this.runs.filter((run) => !due.has(run));
+    return [...due].flatMap(({ events }) => events.map((event) => this.renumbered(event)));
+  }
+
+  private renumbered(event: StreamEvent): StreamEvent {
+    const answer = this.ids.size > 0 ? numberedOf(event.text) : undefined;
+    const id = answer?.isAnswer ? this.ids.get(answer.key) : undefined;
+    return answer && id !== undefined && id !== answer.id ? { text: answer.withId(id) } : event;
   }
 }

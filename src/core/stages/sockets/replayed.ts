@@ -45,11 +45,16 @@ export function replaySocket(
     scope.backends.misfits.set(text, capture);
   };
   const offered = offeredBy(exchange);
+  const recorded = String(protocol ?? '');
   // A subprotocol may be a credential, which differs from run to run.
-  if (protocol && !offered.includes(String(protocol)) && !new RegExp(`${REDACTED}|eyJ`).test(String(protocol)))
+  const isOffered = recorded
+    ? offered.includes(recorded) || new RegExp(`${REDACTED}|eyJ`).test(recorded)
+    : offered.length === 0;
+  if (!isOffered)
     noteMisfit(
-      `${capture} was recorded with the subprotocol ${protocol}, which the page does not offer. Record this spec again`,
+      `${capture} was recorded with ${recorded ? `the subprotocol ${recorded}` : 'no subprotocol'}, and the page offers another. Record this spec again`,
     );
+  const { journey } = scope.backends;
   const hear = (message: Message, peer: Peer): void => {
     if (isEngineBeat(capture, message)) return void answerPing(peer, message);
     try {
@@ -57,10 +62,11 @@ export function replaySocket(
       const fit = conversation.hear(call, message.isBinary ? '' : message.bytes.toString());
       if (fit === 'fits' || HEARTBEAT.test(message.bytes.toString('latin1', 0, 40))) return;
       const shown = `message ${showMessage(message)} on ${capture}`;
+      const advice = `Record ${journey === scope.backends.journey ? 'this spec' : 'all specs that share this socket'} again`;
       noteMisfit(
         fit === 'excess'
-          ? `The ${shown} has come more often than it was recorded. Record this spec again`
-          : `Nothing recorded fits the ${shown}. Record this spec again, or name a field that differs on each run in ignoreJsonFields`,
+          ? `The ${shown} has come more often than it was recorded. ${advice}`
+          : `Nothing recorded fits the ${shown}. ${advice}, or name a field that differs on each run in ignoreJsonFields`,
       );
     } catch (error) {
       scope.backends.problems.add(messageOf(error));
@@ -71,7 +77,7 @@ export function replaySocket(
     protocol: protocol?.toString(),
     headers: cookies ? { 'set-cookie': cookies } : {},
     onOpen(peer) {
-      watch = new Watch(scope.backends.journey, () => {
+      watch = new Watch(journey, () => {
         timer ??= setTimeout(play, LAG, peer);
       });
       play(peer);

@@ -290,6 +290,20 @@ describe('specs that record sockets', () => {
     await specs(await replayerOf(shout, specs));
   });
 
+  it('give each of the calls that were sent at once its own answer', async () => {
+    const call = (id, n) => JSON.stringify({ jsonrpc: '2.0', id, method: 'double', params: [n] });
+    const double = (text) => JSON.stringify({ id: JSON.parse(text).id, result: 2 * JSON.parse(text).params[0] });
+    const ask =
+      (numbers) =>
+      async ({ url }) => {
+        const page = await dial(url);
+        for (const [id, n] of numbers.entries()) page.socket.send(call(id, n));
+        const answers = await Promise.all(numbers.map(() => page.next().then(JSON.parse)));
+        return answers.sort((one, other) => one.id - other.id).map(({ result }) => result);
+      };
+    expect(await ask([3, 2])(await replayerOf(double, ask([1, 2, 3])))).toEqual([6, 4]);
+  });
+
   it("do not pass on each other's messages", async () => {
     const replay = await replayerOf(shout, async (server) => {
       await asSpec(server, 'looks', ({ url }) => dial(url));
@@ -310,7 +324,7 @@ describe('specs that record sockets', () => {
         const page = await dial(url, '/api/io/?EIO=4');
         await page.next();
         const heard = [];
-        for (const text of [`40/admin?token=${token},`, ...calls]) {
+        for (const text of [`40/admin?token=${token}&password=sesame,`, ...calls]) {
           page.socket.send(text);
           let answer = '2';
           while (answer === '2') answer = await page.next();
@@ -323,7 +337,7 @@ describe('specs that record sockets', () => {
     const replay = await replayerOf(answer, talk(TOKEN, ['420["a"]', '421["b"]']), '0{"sid":"a","pingInterval":20}');
     const { heard, page } = await talk('0f3a9c1e77b24d56', ['420["b"]', '421["a"]'])(replay);
     expect([...heard, await page.next()]).toEqual(['40/admin,', '430["b"]', '431["a"]', '2']);
-    expect(replay.files).not.toContain(TOKEN);
+    expect(replay.files).not.toMatch(`${TOKEN}|sesame`);
   });
 });
 
