@@ -5,7 +5,7 @@ import type { Limits } from '../../protocol/options';
 import type { Answerer, HeaderMap } from '../../protocol/types';
 import type { Difference } from '../../protocol/wire';
 import type { Head } from '../http/answer';
-import { type Answer, NO_BYTES } from '../http/answer';
+import { type Answer, NO_BYTES, quickToWrite } from '../http/answer';
 import { corsHeaders } from '../http/cors';
 import type { RequestView } from '../http/request-view';
 import { Capture } from '../state/capture';
@@ -105,7 +105,7 @@ export class Exchange {
     if (this.gone) return true;
     this.writeHead(answer, by);
     this.capture.answer = answer;
-    this.res.end(answer.body);
+    this.res.end(by === 'mock' ? quickToWrite(answer.body) : answer.body, 'latin1');
     this.settle('answered');
     return true;
   }
@@ -134,11 +134,17 @@ export class Exchange {
   settle(state: 'answered' | 'aborted'): void {
     const { capture } = this;
     if (capture.duration !== undefined) return;
-    this.scope.pending.inFlight.delete(capture);
+    const hasWaited = this.scope.pending.inFlight.delete(capture);
     capture.state = state;
-    capture.duration = Date.now() - capture.time;
+    capture.duration = hasWaited ? Date.now() - capture.time : 0;
     this.scope.log.changed(capture);
     if (capture.id > 0) this.setting.onSettled(capture);
+  }
+
+  /** Counts a request as in flight if it outlasts the tick in which it came, which most mocked ones do not. */
+  noteInFlight(): void {
+    const { capture, scope } = this;
+    if (capture.duration === undefined && !this.gone) scope.pending.inFlight.add(capture);
   }
 
   noteMessage(message: Message, isFromPage: boolean, mock?: number): void {

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import type { HeaderMap } from '../../protocol/types';
 
 /** A response that is ready to send. Header names are in lower case. */
@@ -28,6 +29,20 @@ export function createAnswer(status: number, given: HeaderMap, body: Buffer, sta
   if (status === 204 || status === 304) return { status, statusText, headers, body: NO_BYTES };
   headers['content-length'] = String(body.length);
   return { status, statusText, headers, body };
+}
+
+const SHORT_BODY = 8 * 1024;
+const writable = new WeakMap<Buffer, string | Buffer>();
+
+/** For a body that is sent again and again. Node writes a short one faster as text, in one piece with the head. */
+export function quickToWrite(body: Buffer): string | Buffer {
+  let known = writable.get(body);
+  if (known === undefined) {
+    // Middleware that wraps `end` may ignore the encoding, which does ASCII no harm.
+    known = body.length <= SHORT_BODY && isAscii(body) ? body.toString('latin1') : body;
+    writable.set(body, known);
+  }
+  return known;
 }
 
 export function textAnswer(status: number, text: string, headers?: HeaderMap): Answer {

@@ -19,5 +19,7 @@ export function runStages(exchange: Exchange, engine: Engine, stages: Stage[], f
     }
   } catch (error) {
     answerFailure(exchange, error);
+  } finally {
+    if (exchange.capture.id > 0) exchange.noteInFlight();
   }
 }

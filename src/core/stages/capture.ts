@@ -51,12 +51,13 @@ async function listWhenRead(exchange: Exchange, limits: Limits, reading: Promise
 export const capture: Stage = (exchange, engine) => {
   const { req } = exchange;
   const { limits } = engine;
-  if (!exchange.gone) exchange.scope.pending.inFlight.add(exchange.capture);
+
   if (!hasBody(req)) {
     exchange.rawBody = NO_BYTES;
     exchange.scope.log.add(exchange.capture);
     return false;
   }
+  exchange.noteInFlight();
   if (!streamsThrough(exchange, engine)) return listWhenRead(exchange, limits, peekBody(req, limits.bodyBytes));
   void listWhenRead(exchange, limits, collectInPassing(exchange, limits.bodyBytes));
   return false;
