@@ -65,7 +65,7 @@ function load(count, names) {
 
 export async function many() {
   const entries = [bare(10_000), SERVERS.flowmock(10_000)].map((command) => ({ command }));
-  const { rates, memory, ratios } = await underLoad(entries, pathOf(5000), 7);
+  const { rates, memory, ratios } = await underLoad(entries, pathOf(5000), 21);
   const row = (title, values, field, sign, target) => {
     const all = ratios(field).toSorted((a, b) => a - b);
     return [

@@ -4,7 +4,7 @@ import { decodeEscapes } from '../../protocol/escapes';
 import type { Limits } from '../../protocol/options';
 import type { Fields, UploadedFile } from '../../protocol/types';
 import { InputError, messageOf } from '../../protocol/validate';
-import { decodeContent } from './content-encoding';
+import type * as Encodings from './content-encoding';
 import { nestsDeeperThan, tryParseJson } from './json/json-text';
 import type * as Multiparts from './multipart';
 
@@ -53,6 +53,7 @@ export class Body {
     const type = headers['content-type'] ?? '';
     let body = Object.assign(new Body(raw, type), { encoded: true });
     try {
+      const { decodeContent }: typeof Encodings = require('./content-encoding');
       const plain = decodeContent(raw, headers['content-encoding'], limits.bodyBytes);
       if (plain) body = new Body(plain, type);
       if (/^multipart\/form-data/i.test(type))

@@ -3,7 +3,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type Fresh from 'fresh';
 import type RangeParser from 'range-parser';
 import { type Answer, createAnswer, NO_BYTES } from './answer';
-import { decoded } from './content-encoding';
+import type * as Encodings from './content-encoding';
 import { DEFAULT_LIMITS } from './limits';
 
 /** With any of these a server may send less than the whole answer. */
@@ -97,6 +97,7 @@ function inAcceptedEncoding(accepted: string, answer: Answer): Answer {
     .toLowerCase()
     .split(/\s*,\s*/);
   if (taken.includes('*') || used.every((encoding) => taken.includes(encoding))) return answer;
+  const { decoded }: typeof Encodings = require('./content-encoding');
   const { status, headers, body, statusText } = decoded(answer, DEFAULT_LIMITS.bodyBytes);
   return createAnswer(status, headers, body, statusText);
 }

@@ -1,6 +1,6 @@
 import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
-import { answerFailure } from '../stages/failure';
+import { answerFailure } from '../stages/loaded-late';
 import type { Stage } from '../stages/stage';
 
 /** Runs stages without a promise for as long as none of them needs one, which is what makes mocks fast. */

@@ -1,3 +1,5 @@
+import type { Engine } from '../engine/engine';
+import type { Exchange } from '../exchange/exchange';
 import { capture } from '../stages/capture';
 import { answerControl } from '../stages/control';
 import { delay } from '../stages/delay';
@@ -5,14 +7,30 @@ import { hold } from '../stages/hold';
 import { checkHost, refuseHost } from '../stages/hosts';
 import { late } from '../stages/loaded-late';
 import { answerFromMocks } from '../stages/mocks';
-import { answerPreflight } from '../stages/preflight';
+
 import type * as Polling from '../stages/sockets/polling';
 import type { Stage } from '../stages/stage';
-import { applySwitch } from '../stages/switch';
+
 import { runStages } from './pipeline';
 
-const batch: Stage = late(() => require('../stages/batch').answerBatch);
-const answerBatch: Stage = (exchange, engine) => exchange.capture.body.startsArray && batch(exchange, engine);
+/** A stage that is not even loaded until it concerns a request. */
+function lateIf(concerns: (exchange: Exchange, engine: Engine) => unknown, load: () => Stage): Stage {
+  const stage = late(load);
+  return (exchange, engine) => Boolean(concerns(exchange, engine)) && stage(exchange, engine);
+}
+
+const answerPreflight = lateIf(
+  ({ capture }) => capture.method === 'OPTIONS',
+  () => require('../stages/preflight').answerPreflight,
+);
+const applySwitch = lateIf(
+  (_exchange, { options }) => options.switch,
+  () => require('../stages/switch').applySwitch,
+);
+const answerBatch = lateIf(
+  ({ capture }) => capture.body.startsArray,
+  () => require('../stages/batch').answerBatch,
+);
 export const answerByMode: Stage = late(() => require('../stages/mode').answerByMode);
 const answerFromApp: Stage = late(() => require('../stages/app').answerFromApp);
 const answerMiss: Stage = late(() => require('../stages/miss').answerMiss);

@@ -3,7 +3,7 @@ import { InputError } from '../../protocol/validate';
 import { SWITCH_PARAMETER } from '../../protocol/wire';
 import type { Engine } from '../engine/engine';
 import { type Arrival, Exchange, type Setting } from '../exchange/exchange';
-import { logLineOf } from '../explain/summary';
+import type * as Summary from '../explain/summary';
 import { textAnswer } from '../http/answer';
 import { isPermitted } from '../http/cors';
 import { runStages } from '../pipeline/pipeline';
@@ -31,11 +31,12 @@ export class Reception {
     readonly identity?: Identity,
   ) {
     const { limits, options } = engine;
+    const summary: typeof Summary | undefined = options.log ? require('../explain/summary') : undefined;
     this.setting = {
       limits,
       isPermitted: (origin) => isPermitted(origin, options),
       onSettled(capture) {
-        if (options.log) engine.log(logLineOf(capture, engine.findingsOf(capture)));
+        if (summary) engine.log(summary.logLineOf(capture, engine.findingsOf(capture)));
         if (options.usageReport) engine.contracts?.noteReached(capture);
       },
     };

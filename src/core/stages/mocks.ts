@@ -1,14 +1,14 @@
 import type { Engine } from '../engine/engine';
-import { controlReplySource } from '../engine/reply-source';
+
 import type { Exchange } from '../exchange/exchange';
 import { shapeFor } from '../http/stored-answer';
 import type { Capture } from '../state/capture';
 import { type PreparedReply, prepareReply } from '../state/prepare-reply';
 import { type Mock, replyAt, streamOf } from '../state/rules';
-import { passMocked } from './asked';
+
 import { callFunction, chooseRule } from './choose-rule';
 import { wait } from './delay';
-import { sendFault, sendStream, sendThrottled } from './loaded-late';
+import { controlReplySource, passMocked, sendFault, sendStream, sendThrottled } from './loaded-late';
 import type * as Sockets from './sockets/scripted';
 import { andThen, type Stage } from './stage';
 import { sendStored } from './stored';
@@ -67,7 +67,7 @@ function answerWith(exchange: Exchange, engine: Engine, mock: Mock, counts = tru
     return (require('./sockets/scripted') as typeof Sockets).acceptForMock(exchange, engine.limits, mock, mock.socket);
   if (!reply) return sendStream(exchange, streamOf(mock));
   if (reply.call !== undefined || reply.delay || reply.example) return deliverLater(exchange, engine, mock, reply);
-  if (succeeds(reply)) passMocked(exchange, engine, exchange.capture);
+  if (exchange.capture.method !== 'GET' && succeeds(reply)) passMocked(exchange, engine, exchange.capture);
   return deliver(exchange, reply);
 }
 

@@ -4,7 +4,7 @@ import type { WireRule } from '../../protocol/wire';
 import { Matcher } from '../match/matcher';
 import type { Capture } from './capture';
 import type { Channel } from './channel';
-import { EventStream } from './event-stream';
+import type { EventStream } from './event-stream';
 import type { PreparedReply } from './prepare-reply';
 import type { SocketScript } from './socket-script';
 
@@ -70,6 +70,6 @@ export function replyAt({ replies }: Mock, uses: number): PreparedReply | undefi
 }
 
 export function streamOf(mock: Mock): EventStream {
-  mock.stream ??= new EventStream();
+  mock.stream ??= new (require('./event-stream').EventStream)() as EventStream;
   return mock.stream;
 }

@@ -4,7 +4,7 @@ import { InputError } from '../../protocol/validate';
 import { SCOPE_COOKIE } from '../../protocol/wire';
 import { checkLimit } from '../http/limits';
 import type { Port } from './access';
-import { Channel } from './channel';
+import type { Channel } from './channel';
 import { Scope } from './scope';
 
 const COOKIE = new RegExp(`(?:^|[;,]\\s*)${SCOPE_COOKIE}=([\\w-]+)`, 'g');
@@ -69,7 +69,7 @@ export class Scopes {
 
   /** What a test process owns ends with it, so that no request waits for the dead. */
   openChannel(res: ServerResponse): void {
-    const channel = new Channel(res);
+    const channel: Channel = new (require('./channel').Channel)(res);
     this.channels.set(channel.id, channel);
     res.on('close', () => {
       this.channels.delete(channel.id);
