@@ -3,16 +3,11 @@ import v = require('valibot');
 import type { Delay, Mode } from './types';
 import { custom, fields, flag, isObject, mapOf, oneOf, rule, text, texts, wholeNumber } from './validate';
 import type {
-  WireActivityQuery,
-  WireCallResult,
   WireDelay,
-  WireEvent,
   WireField,
   WireHosts,
   WireMatch,
-  WireMessage,
   WireMock,
-  WireQuery,
   WireRegExp,
   WireReply,
   WireRule,
@@ -205,52 +200,6 @@ const mocksObject = fields({
 export const mocksFileSchema: Schema<MocksFile> = v.lazy(
   (input): Schema<MocksFile> => (Array.isArray(input) ? mockList : mocksObject),
 );
-
-export const messageSchema: Schema<WireMessage> = v.pipe(
-  fields({ text: v.optional(text), base64: responseFields.base64 }),
-  v.check(
-    ({ text: given, base64 }) => (given === undefined) !== (base64 === undefined),
-    'must have either text or base64',
-  ),
-);
-
-const line = v.pipe(text, v.regex(/^[^\r\n]*$/, 'must be one line'));
-export const eventSchema: Schema<WireEvent> = fields({ data: text, event: v.optional(line), id: v.optional(line) });
-
-const filterFields = {
-  request: v.optional(matchSchema),
-  since: v.optional(wholeNumber(0)),
-  id: v.optional(wholeNumber(0)),
-  hold: v.optional(wholeNumber(0)),
-  untaken: v.optional(flag),
-};
-
-export const longPoll = v.optional(fields({ after: wholeNumber(0), timeout: waitSchema }));
-
-export const filterSchema = fields(filterFields);
-export const querySchema: Schema<WireQuery> = fields({
-  ...filterFields,
-  select: oneOf('all', 'last', 'count', 'take'),
-  wait: longPoll,
-  cursor: v.optional(fields({ version: wholeNumber(0), lastId: wholeNumber(0) })),
-});
-
-export const matchListSchema = v.array(matchSchema, 'must be an array of matches');
-export const activitySchema: Schema<WireActivityQuery> = fields({
-  after: v.optional(wholeNumber(0)),
-  ignore: v.optional(matchListSchema),
-  whole: v.optional(flag),
-});
-
-export const callResultSchema: Schema<WireCallResult> = fields({
-  matched: v.optional(wholeNumber(0)),
-  differences: v.optional(
-    mapOf(text, fields({ field: text, expected: v.optional(v.unknown()), actual: v.optional(v.unknown()) })),
-  ),
-  response: v.optional(replySchema),
-  message: v.optional(messageSchema),
-  error: v.optional(text),
-});
 
 export const hostSchema = v.pipe(
   text,

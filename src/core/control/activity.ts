@@ -1,4 +1,4 @@
-import { activitySchema } from '../../protocol/schemas';
+import { activitySchema } from '../../protocol/control-schemas';
 import type { WireActivity } from '../../protocol/wire';
 import { summaryOf } from '../explain/summary';
 import { Matcher } from '../match/matcher';

@@ -1,4 +1,5 @@
-import { filterSchema, matchSchema, querySchema } from '../../protocol/schemas';
+import { filterSchema, querySchema } from '../../protocol/control-schemas';
+import { matchSchema } from '../../protocol/schemas';
 import { secretTest } from '../../protocol/secrets';
 import { InputError, validate } from '../../protocol/validate';
 import type { WireMatch } from '../../protocol/wire';

@@ -1,6 +1,6 @@
+import { callResultSchema, eventSchema, socketSchema } from '../../protocol/control-schemas';
 import { fromWireMessage } from '../../protocol/messages';
-import { callResultSchema, delayRuleSchema, eventSchema, mockSchema, ruleSchema } from '../../protocol/schemas';
-import { socketSchema } from '../../protocol/socket-schemas';
+import { delayRuleSchema, mockSchema, ruleSchema } from '../../protocol/schemas';
 import { fields, InputError, messageOf, wholeNumber } from '../../protocol/validate';
 import type { WireCallResult, WireRule } from '../../protocol/wire';
 import { controlReplySource } from '../engine/reply-source';

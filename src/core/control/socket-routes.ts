@@ -1,7 +1,6 @@
 import { clearTimeout, setTimeout } from 'node:timers';
+import { closeSchema, messageSchema, socketQuerySchema } from '../../protocol/control-schemas';
 import { fromWireMessage, wireMessageOf } from '../../protocol/messages';
-import { messageSchema } from '../../protocol/schemas';
-import { closeSchema, socketQuerySchema } from '../../protocol/socket-schemas';
 import { fields, InputError, text, wholeNumber } from '../../protocol/validate';
 import type { WireSocketResult } from '../../protocol/wire';
 import type { Answer } from '../http/answer';

@@ -1,6 +1,6 @@
 import v = require('valibot');
 
-import { matchListSchema } from '../../protocol/schemas';
+import { matchListSchema } from '../../protocol/control-schemas';
 import { fields, wholeNumber } from '../../protocol/validate';
 import type { WireVerdict } from '../../protocol/wire';
 import { indent, isAsset, summaryOf } from '../explain/summary';

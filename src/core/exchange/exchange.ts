@@ -12,7 +12,7 @@ import { Capture } from '../state/capture';
 import type { Rule } from '../state/rules';
 import type { Scope } from '../state/scope';
 import type { Route } from '../upstream/route';
-import { Waits } from './waits';
+import type { Waits } from './waits';
 
 /** How a request reached the pipeline. */
 export interface Arrival {
@@ -73,7 +73,7 @@ export class Exchange {
 
   get waits(): Waits {
     this.watch();
-    this.ownWaits ??= new Waits(this.res, this.scope.pending, this.setting.limits);
+    this.ownWaits ??= new (require('./waits').Waits)(this.res, this.scope.pending, this.setting.limits) as Waits;
     return this.ownWaits;
   }
 
