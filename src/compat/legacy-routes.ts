@@ -1,8 +1,7 @@
 import type { Exchange } from '../core/exchange/exchange';
-import { answerByMode } from '../core/pipeline/stages';
+import { answerByMode, answerPreflight } from '../core/pipeline/stages';
 import { wait } from '../core/stages/delay';
 import { hold } from '../core/stages/hold';
-import { answerPreflight } from '../core/stages/preflight';
 import type { Stage } from '../core/stages/stage';
 import { applyRule, DEFAULT_RULE } from './delay/rule';
 import { answerMockRoutes } from './mock-routes';

@@ -7,10 +7,8 @@ import { hold } from '../stages/hold';
 import { checkHost, refuseHost } from '../stages/hosts';
 import { late } from '../stages/loaded-late';
 import { answerFromMocks } from '../stages/mocks';
-
 import type * as Polling from '../stages/sockets/polling';
 import type { Stage } from '../stages/stage';
-
 import { runStages } from './pipeline';
 
 /** A stage that is not even loaded until it concerns a request. */
@@ -19,7 +17,7 @@ function lateIf(concerns: (exchange: Exchange, engine: Engine) => unknown, load:
   return (exchange, engine) => Boolean(concerns(exchange, engine)) && stage(exchange, engine);
 }
 
-const answerPreflight = lateIf(
+export const answerPreflight = lateIf(
   ({ capture }) => capture.method === 'OPTIONS',
   () => require('../stages/preflight').answerPreflight,
 );

@@ -1,11 +1,9 @@
 import type { Engine } from '../engine/engine';
-
 import type { Exchange } from '../exchange/exchange';
 import { shapeFor } from '../http/stored-answer';
 import type { Capture } from '../state/capture';
 import { type PreparedReply, prepareReply } from '../state/prepare-reply';
 import { type Mock, replyAt, streamOf } from '../state/rules';
-
 import { callFunction, chooseRule } from './choose-rule';
 import { wait } from './delay';
 import { controlReplySource, passMocked, sendFault, sendStream, sendThrottled } from './loaded-late';

@@ -1,7 +1,6 @@
 // Plays the backend's half of a recorded conversation.
 import { clearTimeout, setTimeout } from 'node:timers';
-import type { Message } from '../../../protocol/messages';
-import { fromWireMessage } from '../../../protocol/messages';
+import { fromWireMessage, type Message } from '../../../protocol/messages';
 import { REDACTED } from '../../../protocol/secrets';
 import { messageOf } from '../../../protocol/validate';
 import type { Engine } from '../../engine/engine';

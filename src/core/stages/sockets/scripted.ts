@@ -1,5 +1,4 @@
-import type { Message } from '../../../protocol/messages';
-import { fromWireMessage, wireMessageOf } from '../../../protocol/messages';
+import { fromWireMessage, type Message, wireMessageOf } from '../../../protocol/messages';
 import type { Limits } from '../../../protocol/options';
 import type { Exchange } from '../../exchange/exchange';
 import { textAnswer } from '../../http/answer';
