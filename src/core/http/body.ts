@@ -8,6 +8,8 @@ import type * as Encodings from './content-encoding';
 import { nestsDeeperThan, tryParseJson } from './json/json-text';
 import type * as Multiparts from './multipart';
 
+let encodings: typeof Encodings | undefined;
+
 export const parseFields = (text: string): Fields =>
   parse(text, '&', '=', { maxKeys: 0, decodeURIComponent: decodeEscapes }) as Fields;
 
@@ -53,8 +55,8 @@ export class Body {
     const type = headers['content-type'] ?? '';
     let body = Object.assign(new Body(raw, type), { encoded: true });
     try {
-      const { decodeContent }: typeof Encodings = require('./content-encoding');
-      const plain = decodeContent(raw, headers['content-encoding'], limits.bodyBytes);
+      encodings ??= require('./content-encoding') as typeof Encodings;
+      const plain = encodings.decodeContent(raw, headers['content-encoding'], limits.bodyBytes);
       if (plain) body = new Body(plain, type);
       if (/^multipart\/form-data/i.test(type))
         body.multipart = await (require('./multipart') as typeof Multiparts).parseMultipart(body.bytes, type);

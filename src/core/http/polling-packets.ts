@@ -1,7 +1,7 @@
 // The payloads of socket.io's polling transport, as the messages that its WebSocket transport would carry.
 // Its own server library is not used: that brings type packages, which older compilers in a user's project cannot read.
 
-import type { Message } from '../../protocol/messages';
+import { fromWireMessage, type Message } from '../../protocol/messages';
 import { InputError } from '../../protocol/validate';
 
 /** Engine.IO 3 is that of socket.io 2, and 4 that of socket.io 3 and 4. */
@@ -12,7 +12,7 @@ const SEPARATOR = '\x1e';
 const MESSAGE = 4;
 
 function fromText(text: string, revision: Revision): Message {
-  if (!text.startsWith('b')) return { bytes: Buffer.from(text), isBinary: false };
+  if (!text.startsWith('b')) return fromWireMessage({ text });
   const type = revision === '3' ? [MESSAGE] : [];
   return {
     bytes: Buffer.concat([Buffer.from(type), Buffer.from(text.slice(1 + type.length), 'base64')]),

@@ -11,7 +11,7 @@ export function responseOn(req: IncomingMessage, socket: Socket, head: Buffer): 
   return res.on('finish', () => socket.destroySoon());
 }
 
-export function isWebSocket({ headers }: IncomingMessage): boolean {
+export function isWebSocket({ headers }: Pick<IncomingMessage, 'headers'>): boolean {
   return headers.upgrade?.toLowerCase() === 'websocket';
 }
 

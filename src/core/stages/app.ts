@@ -4,6 +4,7 @@ import type { Engine } from '../engine/engine';
 import type { Exchange } from '../exchange/exchange';
 import { withoutQuery } from '../http/paths';
 import type { RequestView } from '../http/request-view';
+import { isWebSocket } from '../http/socket-response';
 import type * as AppFolder from './app-folder';
 import { forward } from './loaded-late';
 import type { Stage } from './stage';
@@ -13,7 +14,7 @@ export function wantsPage({ method, headers, path, isPageLoad }: RequestView): b
   const { accept = '*/*', referer, 'sec-fetch-dest': destination } = headers;
   return (
     method === 'GET' &&
-    !headers.upgrade?.match(/websocket/i) &&
+    !isWebSocket({ headers }) &&
     (isPageLoad || (accept === '*/*' && !destination && !referer && !extname(path)))
   );
 }

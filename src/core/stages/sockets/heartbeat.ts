@@ -1,11 +1,12 @@
 // Keeps a replayed socket.io connection alive, however long the spec takes.
 import { clearInterval, setInterval } from 'node:timers';
-import type { Message } from '../../../protocol/messages';
+import { fromWireMessage, type Message } from '../../../protocol/messages';
 import { isObject } from '../../../protocol/validate';
 import { tryParseJson } from '../../http/json/json-text';
 import type { Peer } from '../../state/socket-script';
 
-const [PING, PONG] = ['2', '3'].map((text) => ({ bytes: Buffer.from(text), isBinary: false })) as [Message, Message];
+const PING = fromWireMessage({ text: '2' });
+const PONG = fromWireMessage({ text: '3' });
 
 /** From socket.io 3 on, the server pings as often as its greeting says. Gives a way to stop. */
 export function startPings(peer: Peer, greeting = ''): () => void {

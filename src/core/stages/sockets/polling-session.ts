@@ -1,13 +1,13 @@
 // One page's socket.io connection by polling, carried on a WebSocket.
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { WebSocket } from 'ws';
-import type { Message } from '../../../protocol/messages';
+import { fromWireMessage, type Message } from '../../../protocol/messages';
 import type { HeaderMap } from '../../../protocol/types';
 import type { Exchange } from '../../exchange/exchange';
 import { createAnswer } from '../../http/answer';
 import { type Revision, readPackets, writePackets } from '../../http/polling-packets';
 
-const CLOSE: Message = { bytes: Buffer.from('1'), isBinary: false };
+const CLOSE = fromWireMessage({ text: '1' });
 /** A page asks again at once, so one that has not for this long is gone. */
 const PATIENCE = 60_000;
 

@@ -1,5 +1,6 @@
 // socket.io starts by polling, and which message goes in which request is a matter of timing. So where a script or a
 // recording has the socket, the page's polling is translated onto a WebSocket, and only that is seen by the later stages.
+import { fromWireMessage } from '../../../protocol/messages';
 import { InputError, isObject } from '../../../protocol/validate';
 import type { Engine } from '../../engine/engine';
 import type { Exchange } from '../../exchange/exchange';
@@ -70,7 +71,7 @@ async function open(
       socket.off('close', onClose);
       // A script or a recording greets every page with the same id.
       const sid = sessions.has(String(greeting.sid)) ? crypto.randomUUID() : String(greeting.sid);
-      const first = { bytes: Buffer.from(`0${JSON.stringify({ ...greeting, sid, upgrades: [] })}`), isBinary: false };
+      const first = fromWireMessage({ text: `0${JSON.stringify({ ...greeting, sid, upgrades: [] })}` });
       const session = new PollingSession(socket, capture.query.EIO as Revision, first, () => sessions.delete(sid));
       sessions.set(sid, session);
       resolve(session.answerPoll(exchange, cookies && { 'set-cookie': cookies }));
